@@ -1,0 +1,60 @@
+use super::*;
+
+fn case(source: &str) -> Case {
+    Case::parse(source, Path::new("dir/case.toml")).unwrap()
+}
+
+fn mach(case: &Case) -> Result<f64> {
+    let flow = case.root().table("flow")?;
+    flow.real("gamma", Range::above(1.0)).or(1.4)?;
+    let mach = flow.real("mach", Range::NON_NEGATIVE).required()?;
+    case.reject_unknown_keys()?;
+    Ok(mach)
+}
+
+#[test]
+fn mistakes_give_file_line_key_and_remedy() {
+    let table = [
+        ("\n[flow]\nmach = -1", "dir/case.toml:3: flow.mach: -1 is not allowed", "0 or more"),
+        ("[flow]\nmach = nan", "dir/case.toml:2: flow.mach: nan", "finite"),
+        ("[flow]\nmach = \"2\"", "dir/case.toml:2: flow.mach: \"2\"", "number"),
+        ("[flow]\nmahc = 2", "dir/case.toml:2: flow.mahc: unknown key", "`mach`"),
+        ("[flwo]\nmach = 2", "dir/case.toml:1: flwo: unknown key", "`flow`"),
+        ("[flow]\nmach = 2\ngama = 1.3", "dir/case.toml:3: flow.gama: unknown key", "`gamma`"),
+        ("gamma = 1.3\n[flow]\nmach = 2", "dir/case.toml:1: gamma: unknown key", "`flow.gamma`"),
+        ("\n[flow]", "dir/case.toml:2: flow.mach: this key is missing", "add `mach`"),
+        ("[flow]\nmach = 2,3", "dir/case.toml:2: mach: ", "TOML"),
+    ];
+    for (source, start, remedy) in table {
+        let error = Case::parse(source, Path::new("dir/case.toml")).and_then(|case| mach(&case)).unwrap_err();
+        let message = error.to_string();
+        assert!(message.starts_with(start) && message.contains(remedy), "{message}");
+        assert_eq!(error.exit_status(), 2);
+    }
+}
+
+#[test]
+fn the_case_as_run_holds_overrides_and_defaults() {
+    let mut first = case("[flow]\nmach = 2");
+    first.set("--set", "flow.mach=2.5").unwrap();
+    assert_eq!(mach(&first), Ok(2.5));
+    let again = case(&first.as_run());
+    assert_eq!(again.number("flow.gamma"), Some(1.4));
+    assert_eq!(mach(&again), Ok(2.5));
+}
+
+#[test]
+fn a_bad_override_is_blamed_on_its_flag() {
+    let mut case = case("[flow]\nmach = 2");
+    case.set("--set", "flow.mach=fast").unwrap();
+    assert!(mach(&case).unwrap_err().to_string().starts_with("--set flow.mach=fast: flow.mach"));
+    assert!(case.set("--set", "flow.mach.x=1").is_err());
+}
+
+#[test]
+fn lists_of_tables_keep_their_lines() {
+    let case = case("[[probe]]\nat = [1, 2]\n[[probe]]\nat = [1]");
+    let probes = case.root().tables("probe").unwrap();
+    assert_eq!(probes[0].point("at").required(), Ok([1.0, 2.0, 0.0]));
+    assert!(probes[1].point("at").required().unwrap_err().to_string().starts_with("dir/case.toml:4: probe.1.at"));
+}

@@ -1,0 +1,110 @@
+//! Messages between ranks. No other module imports `mpi`.
+//!
+//! Every method of [`Comm`] that communicates is collective. A [`Comm::single`] never touches MPI, so one
+//! code path serves one process and many.
+
+mod exchange;
+mod objects;
+mod session;
+#[doc(hidden)]
+pub mod testing;
+mod wait;
+
+use std::rc::Rc;
+
+use mpi::collective::SystemOperation;
+use mpi::topology::{Color, SimpleCommunicator};
+use mpi::traits::{Communicator, CommunicatorCollectives};
+
+pub use exchange::Exchange;
+pub use session::{Session, abort, local_mpirun};
+
+/// A group of ranks. Clones are handles to the same communicator.
+#[derive(Clone)]
+pub struct Comm {
+    mpi: Option<Rc<SimpleCommunicator>>,
+    rank: usize,
+    size: usize,
+}
+
+impl Comm {
+    /// This process alone.
+    pub fn single() -> Self {
+        Self { mpi: None, rank: 0, size: 1 }
+    }
+
+    fn wrap(mpi: SimpleCommunicator) -> Self {
+        match (mpi.rank() as usize, mpi.size() as usize) {
+            (_, 1) => Self::single(),
+            (rank, size) => Self { mpi: Some(Rc::new(mpi)), rank, size },
+        }
+    }
+
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.rank == 0
+    }
+
+    /// A new communicator of the ranks that are `member`s, in their present order.
+    pub fn subgroup(&self, member: bool) -> Option<Self> {
+        let Some(mpi) = &self.mpi else { return member.then(Self::single) };
+        // The split spins, so arrive at it together.
+        self.barrier();
+        let colour = if member { Color::with_value(0) } else { Color::undefined() };
+        mpi.split_by_color(colour).map(Self::wrap)
+    }
+
+    pub fn barrier(&self) {
+        if let Some(mpi) = &self.mpi {
+            wait::finish(mpi.immediate_barrier());
+        }
+    }
+
+    /// Replaces each value by its sum over the ranks.
+    pub fn sum_each(&self, values: &mut [f64]) {
+        self.reduce(values, SystemOperation::sum);
+    }
+
+    pub fn max_each(&self, values: &mut [f64]) {
+        self.reduce(values, SystemOperation::max);
+    }
+
+    pub fn sum(&self, mut value: f64) -> f64 {
+        self.sum_each(std::slice::from_mut(&mut value));
+        value
+    }
+
+    pub fn max(&self, mut value: f64) -> f64 {
+        self.max_each(std::slice::from_mut(&mut value));
+        value
+    }
+
+    pub fn min(&self, value: f64) -> f64 {
+        -self.max(-value)
+    }
+
+    pub fn any(&self, condition: bool) -> bool {
+        self.max(f64::from(condition)) > 0.0
+    }
+
+    fn reduce(&self, values: &mut [f64], operation: fn() -> SystemOperation) {
+        let Some(mpi) = &self.mpi else { return };
+        // The send buffer lives on the stack, so that a reduction does not allocate.
+        let mut own = [0.0; 512];
+        for chunk in values.chunks_mut(own.len()) {
+            let own = &mut own[..chunk.len()];
+            own.copy_from_slice(chunk);
+            mpi::request::scope(|scope| wait::finish(mpi.immediate_all_reduce_into(scope, &*own, chunk, operation())));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,61 @@
+//! The two traits at which the fields meet.
+
+use aerolace_common::{Origin, Point, Result};
+
+use crate::{FluidInterface, Nodal, Surface};
+
+/// One rank's part of a flow solver.
+///
+/// Slices hold one value for each point that this rank owns in [`Fluid::interface`], possibly none.
+/// Displacements are from the reference shape. Loads are forces on the structure, above the back pressure.
+/// Methods that take `&mut self` are called on all of the fluid's ranks together.
+pub trait Fluid {
+    /// This rank's part of the wetted boundary, in the reference shape.
+    fn interface(&self) -> FluidInterface;
+
+    /// Starts afresh from the steady flow about this shape.
+    fn settle(&mut self, displacement: &[Point]) -> Result<()>;
+
+    /// Advances by `duration`, while the interface moves at constant speed to `displacement`.
+    fn advance(&mut self, displacement: &[Point], duration: f64) -> Result<()>;
+
+    /// The load now.
+    fn load(&self) -> &[Point];
+
+    /// The time mean of the load over the last [`Fluid::advance`], from the wall fluxes that it used.
+    fn mean_load(&self) -> &[Point];
+
+    /// A vector z = √(ρcA) n at each point: the wall's acoustic reaction to its own velocity w is −z (z·w).
+    fn impedance(&self) -> Vec<Point>;
+}
+
+/// One rank's part of a structural solver.
+///
+/// Slices hold one value for each node of this rank's [`Structure::surface`]. A node may be on several
+/// ranks: each then reports its whole motion, and its load is the sum of what they are given.
+/// Methods that take `&mut self` are called on all of the structure's ranks together.
+pub trait Structure {
+    /// This rank's part of the surface that the fluid may touch, in the reference shape.
+    fn surface(&self) -> Surface;
+
+    fn displacement(&self) -> &[Nodal];
+
+    fn velocity(&self) -> &[Nodal];
+
+    /// Advances by `step` under a load whose mean over that step is `mean_load`.
+    fn advance(&mut self, mean_load: &[Nodal], step: f64) -> Result<()>;
+
+    /// Remembers the present state, for schemes that take trial steps.
+    fn save(&mut self);
+
+    /// Returns to the state last saved.
+    fn restore(&mut self);
+
+    /// This rank's share of the kinetic and strain energy: the shares add up to the whole.
+    fn energy(&self) -> f64;
+
+    /// Comes to rest in static equilibrium under `load`. Only static aeroelasticity needs it.
+    fn equilibrate(&mut self, _load: &[Nodal]) -> Result<()> {
+        Err(Origin::default().error("this structure has no static solver", "implement `Structure::equilibrate`"))
+    }
+}

@@ -1,0 +1,43 @@
+//! How each field describes its side of the interface.
+
+use aerolace_common::Point;
+use aerolace_common::mesh::Elements;
+use serde::{Deserialize, Serialize};
+
+/// Three translations then three small rotations about the global axes, or three forces then three moments.
+pub type Nodal = [f64; 6];
+
+/// One rank's part of the fluid's wetted boundary.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct FluidInterface {
+    /// The points that this rank owns, then other ranks' points that `faces` need.
+    pub points: Vec<Point>,
+    /// How many of `points` this rank owns. Every interface point has exactly one owner.
+    pub owned: usize,
+    /// Every interface face that touches an owned point, with its normal out of the fluid: lines in 2D,
+    /// triangles and quadrilaterals in 3D. Without faces, the points are simply projected.
+    pub faces: Elements,
+}
+
+/// One rank's part of the structure's surface. No facet is on two ranks.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Surface {
+    pub nodes: Vec<Point>,
+    pub facets: Vec<Facet>,
+}
+
+/// A piece of surface, by its indices into [`Surface::nodes`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Facet {
+    /// A rigid body, which carries points at any distance.
+    Body(usize),
+    /// A Hermite beam, which carries points off its axis on rigid arms.
+    Beam([usize; 2]),
+    /// A shell triangle or quadrilateral, which carries points on either side on rigid arms.
+    Shell(Vec<usize>),
+    /// A face of a solid, whose nodes have no rotations: a line in 2D, a triangle or quadrilateral in 3D.
+    Face(Vec<usize>),
+    /// Points with translations only and no connectivity, interpolated by a spline.
+    Scatter(Vec<usize>),
+}

@@ -1,0 +1,2 @@
+//! Flutter prediction by coupled flow and structural solvers over MPI.
+fn main() {}

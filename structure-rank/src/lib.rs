@@ -1,0 +1,1 @@
+//! Finite-element structures solved by distributed FETI-DP.
