@@ -2,4 +2,5 @@
 
 pub mod constraint;
 pub mod halo;
+pub mod meshing;
 pub mod part;

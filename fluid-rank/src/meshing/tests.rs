@@ -1,0 +1,119 @@
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use aerolace_common::case::Case;
+use approx::assert_relative_eq;
+use nalgebra::Vector3;
+
+use super::*;
+
+fn settings(keys: &str, mach: f64) -> Result<MeshSettings> {
+    let case = Case::parse(&format!("mesh = {{ {keys} }}"), Path::new("case.toml"))?;
+    let defaults = MeshDefaults { mach, panel_size: Some((0.5, 0.1)) };
+    let settings = MeshSettings::read(&case.root().table("mesh")?, &defaults)?;
+    case.reject_unknown_keys()?;
+    Ok(settings)
+}
+
+/// The mesh for these keys of `fluid.mesh`, at Mach 2.
+pub(crate) fn generated(keys: &str) -> Mesh {
+    settings(keys, 2.0).unwrap().build().unwrap()
+}
+
+fn point(mesh: &Mesh, vertex: u32) -> Vector3<f64> {
+    mesh.points[vertex as usize].into()
+}
+
+/// Checks what [`Mesh`] promises: positive corners, and every face met once from each side.
+fn assert_sound(mesh: &Mesh) {
+    let mut balance = BTreeMap::<Vec<u32>, (i32, i32)>::new();
+    let mut count = |mut face: Vec<u32>, sign: i32| {
+        let lowest = (0..face.len()).min_by_key(|&index| face[index]).unwrap();
+        let at = |step: usize| face[(lowest + step) % face.len()];
+        let forward = if face.len() == 2 { lowest == 0 } else { at(1) < at(face.len() - 1) };
+        face.sort_unstable();
+        let (sum, uses) = balance.entry(face).or_default();
+        *sum += if forward { sign } else { -sign };
+        *uses += 1;
+    };
+    for (shape, cell) in mesh.cells.iter() {
+        for simplex in shape.corner_simplices() {
+            let edge = |n: usize| {
+                simplex.get(n).map_or(Vector3::z(), |&to| point(mesh, cell[to]) - point(mesh, cell[simplex[0]]))
+            };
+            assert!(edge(1).cross(&edge(2)).dot(&edge(3)) > 0.0, "at {:?}", point(mesh, cell[0]));
+        }
+        shape.faces().iter().for_each(|face| count(face.iter().map(|&index| cell[index]).collect(), 1));
+    }
+    mesh.boundaries.iter().flat_map(|boundary| boundary.faces.iter()).for_each(|(_, face)| count(face.to_vec(), -1));
+    assert!(balance.values().all(|&face| face == (0, 2)));
+    let mut used = vec![false; mesh.points.len()];
+    mesh.cells.vertices().iter().for_each(|&vertex| used[vertex as usize] = true);
+    assert!(!used.contains(&false));
+}
+
+/// Each face's centre, and its outward normal times its area.
+fn faces(mesh: &Mesh, name: &str) -> Vec<(Vector3<f64>, Vector3<f64>)> {
+    let boundary = mesh.boundaries.iter().find(|boundary| boundary.name == name).unwrap();
+    let measure = |face: &[u32]| {
+        let p: Vec<_> = face.iter().map(|&vertex| point(mesh, vertex)).collect();
+        let normal = match p[..] {
+            [a, b] => (b - a).cross(&Vector3::z()),
+            _ => (p[2] - p[0]).cross(&(p[p.len() - 1] - p[1])) / 2.0,
+        };
+        (p.iter().sum::<Vector3<f64>>() / p.len() as f64, normal)
+    };
+    boundary.faces.iter().map(|(_, face)| measure(face)).collect()
+}
+
+fn area(mesh: &Mesh, name: &str) -> f64 {
+    faces(mesh, name).iter().map(|(_, normal)| normal.norm()).sum()
+}
+
+#[test]
+fn lattices_are_sound_and_their_interface_has_its_area() {
+    for (keys, interface, expected) in [
+        ("shape = 'panel'", "panel", 0.5),
+        ("shape = 'panel', elements = 'box', extent = 3", "panel", 0.5),
+        ("shape = 'panel', dimension = 3", "panel", 0.05),
+        ("shape = 'panel', dimension = 3, elements = 'prism', refine = 0.3", "panel", 0.05),
+        ("shape = 'panel', dimension = 3, elements = 'box', length = 2", "panel", 0.2),
+        ("shape = 'panel', dimension = 3, finite = true, width = 0.5, refine = 0.4", "panel", 0.25),
+        ("shape = 'tube'", "right", 1.0),
+        ("shape = 'tube', dimension = 3, elements = 'simplex', cells_across = 2", "left", 1.0),
+    ] {
+        let mesh = generated(keys);
+        assert_sound(&mesh);
+        assert_relative_eq!(area(&mesh, interface), expected, max_relative = 1e-12);
+    }
+}
+
+#[test]
+fn refining_twice_keeps_every_vertex() {
+    let (coarse, fine) = (generated("shape = 'panel'"), generated("shape = 'panel', refine = 2"));
+    assert_eq!(fine.cells.len(), 4 * coarse.cells.len());
+    assert!(coarse.points.iter().all(|point| fine.points.contains(point)));
+}
+
+#[test]
+fn the_mach_number_only_chooses_the_panel_domain() {
+    let at = |mach| settings("shape = 'panel'", mach).unwrap();
+    assert_eq!(at(1.4), at(3.0));
+    assert_eq!(at(0.2), at(1.2));
+    let top = at(0.8).build().unwrap().points.iter().map(|point| point[1]).fold(0.0, f64::max);
+    assert_relative_eq!(top, 5.0);
+}
+
+#[test]
+fn mistakes_name_their_key() {
+    for (keys, key) in [
+        ("shape = 'panel', refine = 1e5", "mesh.refine"),
+        ("shape = 'panel', dimension = 3, refine = 1e300", "mesh.refine"),
+        ("shape = 'panel', elements = 'prism'", "mesh.elements"),
+        ("shape = 'panel', finite = true", "mesh.finite"),
+        ("shape = 'disc'", "mesh.shape"),
+    ] {
+        let message = settings(keys, 2.0).unwrap_err().to_string();
+        assert!(message.contains(key), "{message}");
+    }
+}
