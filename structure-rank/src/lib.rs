@@ -1,1 +1,3 @@
 //! Finite-element structures solved by distributed FETI-DP.
+
+pub mod model;

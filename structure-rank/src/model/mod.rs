@@ -1,0 +1,114 @@
+//! A whole structure as plain data: what the generators and the file readers produce.
+//!
+//! Nodes and sections are named by their position in the model's lists; `id`s are the user's numbers, for
+//! messages only. Positions and vectors are in the global axes unless said otherwise. A reader checks its own
+//! syntax, references and number ranges. Degenerate elements, and rigid links that conflict with each other or
+//! with supports, are found when the model is prepared for solving.
+
+mod element;
+mod material;
+mod section;
+
+use aerolace_common::{Origin, Point};
+use aerolace_coupler::Nodal;
+use serde::{Deserialize, Serialize};
+
+pub use element::{Beam, Element, Kind, MaterialAxis, Shell};
+pub use material::{Isotropic, Lamina};
+pub use section::{BeamSection, Ply, ShellSection};
+
+/// What a source of models gives. The sources are the variants of `settings::Source`, where a
+/// `structure.model.file` belongs: read its keys in `Source::read` and load it in `Source::build`, which runs
+/// on the root rank alone.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Model {
+    Elements(ElementModel),
+    Modal(ModalModel),
+}
+
+/// A finite-element model.
+///
+/// A node has the unknowns that its elements give it. Any direction at a node with neither stiffness nor mass
+/// is held fixed, so unused nodes and the rotations of solids need no supports.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct ElementModel {
+    /// The file or case table that errors blame.
+    pub origin: Origin,
+    pub nodes: Vec<Node>,
+    pub elements: Vec<Element>,
+    pub shell_sections: Vec<ShellSection>,
+    pub beam_sections: Vec<BeamSection>,
+    pub links: Vec<RigidLink>,
+    pub mass_matrix: MassMatrix,
+    /// Multiplies every mass, as Nastran's WTMASS does. `None` is 1.
+    pub mass_scale: Option<f64>,
+    /// Remarks to print once, such as the cards that were ignored.
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Node {
+    pub id: u64,
+    pub at: Point,
+    /// The right-handed unit vectors that `fixed` and rigid links' components refer to. `None` is global.
+    pub axes: Option<[Point; 3]>,
+    /// The components that supports hold at zero.
+    pub fixed: Components,
+}
+
+impl Node {
+    pub fn new(id: u64, at: Point) -> Self {
+        Self { id, at, ..Self::default() }
+    }
+
+    /// The global direction of one of this node's components, counted from 0.
+    pub fn direction(&self, component: usize) -> Nodal {
+        let mut direction = [0.0; 6];
+        match self.axes {
+            Some(axes) => direction[component / 3 * 3..][..3].copy_from_slice(&axes[component % 3]),
+            None => direction[component] = 1.0,
+        }
+        direction
+    }
+}
+
+/// A choice among three translations then three rotations.
+pub type Components = [bool; 6];
+
+/// Some components of one node follow the rigid motion of another. The leader may itself follow a third.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct RigidLink {
+    pub id: u64,
+    pub leader: usize,
+    pub follower: usize,
+    /// In the follower's axes.
+    pub components: Components,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum MassMatrix {
+    #[default]
+    Consistent,
+    /// Translational masses at the elements' nodes, with no rotary inertia.
+    Lumped,
+}
+
+/// A structure known only by its natural modes at scattered points.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct ModalModel {
+    pub origin: Origin,
+    pub points: Vec<Point>,
+    /// In any order.
+    pub modes: Vec<Mode>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Mode {
+    /// In rad/s. Zero for a rigid mode.
+    pub omega: f64,
+    /// The generalised mass of `shape`, positive.
+    pub mass: f64,
+    /// The translation of each point.
+    pub shape: Vec<Point>,
+}
