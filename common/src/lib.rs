@@ -5,7 +5,9 @@ mod codec;
 pub mod comm;
 mod error;
 pub mod mesh;
+pub mod output;
 pub mod partition;
+pub mod table;
 pub mod text;
 
 pub use error::{Error, Origin, Result};

@@ -42,6 +42,19 @@ impl Elements {
         &self.vertices
     }
 
+    /// Turns an element inside out.
+    pub(super) fn mirror(&mut self, index: usize) {
+        let swaps: &[[usize; 2]] = match self.shapes[index] {
+            Shape::Vertex => &[],
+            Shape::Line => &[[0, 1]],
+            Shape::Triangle | Shape::Tetrahedron => &[[1, 2]],
+            Shape::Quadrilateral | Shape::Pyramid => &[[1, 3]],
+            Shape::Prism => &[[1, 2], [4, 5]],
+            Shape::Hexahedron => &[[1, 3], [5, 7]],
+        };
+        swaps.iter().for_each(|&[a, b]| self.vertices[self.starts[index] as usize..].swap(a, b));
+    }
+
     pub fn renumber(&mut self, mut new_number: impl FnMut(u32) -> u32) {
         self.vertices.iter_mut().for_each(|vertex| *vertex = new_number(*vertex));
     }

@@ -1,11 +1,18 @@
 //! Unstructured meshes of any mix of first-order elements.
 
+mod assemble;
 mod elements;
+mod faces;
+mod formats;
+mod limits;
+mod quality;
 mod shape;
 
 use serde::{Deserialize, Serialize};
 
 pub use elements::Elements;
+pub use limits::{MAX_COUNT, check_count};
+pub use quality::Quality;
 pub use shape::Shape;
 
 use crate::Point;
@@ -27,3 +34,6 @@ pub struct Boundary {
     pub name: String,
     pub faces: Elements,
 }
+
+#[cfg(test)]
+mod tests;
