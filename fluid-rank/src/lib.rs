@@ -3,4 +3,5 @@
 pub mod constraint;
 pub mod halo;
 pub mod meshing;
+pub mod motion;
 pub mod part;
