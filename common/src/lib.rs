@@ -4,6 +4,7 @@ pub mod case;
 mod codec;
 pub mod comm;
 mod error;
+pub mod geometry;
 pub mod mesh;
 pub mod output;
 pub mod partition;

@@ -7,10 +7,14 @@ mod tube;
 
 use aerolace_common::Result;
 use aerolace_common::case::{Range, Section};
-use aerolace_common::mesh::Mesh;
+use aerolace_common::geometry::Wing;
+use aerolace_common::mesh::{Mesh, check_count};
 
 use panel::Panel;
 use tube::Tube;
+
+/// To generate a mesh and partition it, which one rank does alone.
+const BYTES_A_VERTEX: usize = 700;
 
 /// What the rest of the case already says about the mesh.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,6 +22,8 @@ pub struct MeshDefaults {
     pub mach: f64,
     /// The structure's length and width, if it is a panel.
     pub panel_size: Option<(f64, f64)>,
+    /// The structure's shape, if it is a wing.
+    pub wing: Option<Wing>,
 }
 
 /// The table `fluid.mesh`. Equal settings give equal meshes.
@@ -54,10 +60,9 @@ impl MeshSettings {
         let refine = section.real("refine", Range::closed(0.1, f64::INFINITY)).or(1.0)?;
         let settings = Self(read(section, defaults, refine)?);
         let vertices = settings.generator().map_or(0.0, Generator::vertices);
-        if vertices > 2e7 {
-            let problem = format!("the mesh would have {vertices:.1e} vertices");
-            return Err(section.origin("refine").error(problem, "lower `refine`"));
-        }
+        check_count(vertices, "vertices", BYTES_A_VERTEX, &section.origin("refine"))?;
+        // At six tetrahedra a vertex, the cells are the first to run out of numbers.
+        check_count(6.0 * vertices, "cells", 0, &section.origin("refine"))?;
         Ok(settings)
     }
 
