@@ -14,7 +14,8 @@ pub struct Halo {
     owned: usize,
     /// The owned vertices to send, in buffer order.
     sent: Vec<u32>,
-    buffer: Vec<f64>,
+    outgoing: Vec<f64>,
+    incoming: Vec<f64>,
 }
 
 impl Halo {
@@ -31,7 +32,8 @@ impl Halo {
             exchange: Exchange::new(comm, sends, part.halo_owners.clone()),
             owned: part.owned,
             sent: requests.iter().flat_map(|(_, wanted)| wanted).map(|vertex| border[vertex]).collect(),
-            buffer: Vec::new(),
+            outgoing: Vec::new(),
+            incoming: Vec::new(),
         }
     }
 
@@ -44,15 +46,15 @@ impl Halo {
         self.update_during(values, |_| ());
     }
 
-    /// As [`Halo::update`]. While the messages are under way, `work` has the owned entries.
+    /// As [`Halo::update`]. While the messages are under way, `work` may use the owned entries.
     pub fn update_during<T: Pod>(&mut self, values: &mut [T], mut work: impl FnMut(&mut [T])) {
-        let (owned, halo) = values.split_at_mut(self.owned);
-        self.buffer.clear();
-        for &vertex in &self.sent {
-            self.buffer.extend_from_slice(bytemuck::cast_slice(std::slice::from_ref(&owned[vertex as usize])));
-        }
         let width = size_of::<T>() / size_of::<f64>();
-        let incoming = if halo.is_empty() { &mut [] } else { bytemuck::cast_slice_mut(halo) };
-        self.exchange.run_during(width, &self.buffer, incoming, || work(owned));
+        self.outgoing.clear();
+        for &vertex in &self.sent {
+            self.outgoing.extend_from_slice(bytemuck::cast_slice(std::slice::from_ref(&values[vertex as usize])));
+        }
+        self.incoming.resize(width * self.exchange.items_received(), 0.0);
+        self.exchange.run_during(width, &self.outgoing, &mut self.incoming, || work(values));
+        bytemuck::cast_slice_mut(&mut values[self.owned..])[..self.incoming.len()].copy_from_slice(&self.incoming);
     }
 }

@@ -1,7 +1,32 @@
 //! What one fluid rank does: a second-order ALE Euler solver on its part of an unstructured mesh.
+//!
+//! Read a [`FreeStream`] and [`FluidSettings`] from a case, build a [`FluidRank`], and give it to the coupler.
 
-pub mod constraint;
-pub mod halo;
-pub mod meshing;
-pub mod motion;
-pub mod part;
+mod constraint;
+mod discretisation;
+mod domain;
+mod dual;
+mod euler;
+mod explicit;
+mod free_stream;
+mod halo;
+mod implicit;
+mod kernels;
+mod meshing;
+mod motion;
+mod part;
+mod rank;
+mod settings;
+mod simd;
+mod snapshot;
+mod solver;
+
+pub use free_stream::FreeStream;
+pub use implicit::Convergence;
+pub use meshing::MeshDefaults;
+pub use rank::{FluidRank, FluidSize};
+pub use settings::FluidSettings;
+pub use snapshot::Snapshot;
+
+#[cfg(test)]
+mod tests;

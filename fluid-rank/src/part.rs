@@ -28,6 +28,15 @@ impl Part {
         let parts = comm.agree(mesh.map(|mesh| split(mesh, comm.size())).transpose())?;
         Ok(comm.scatter(parts.into_iter().flatten()))
     }
+
+    /// A vertex's position, for a message.
+    pub fn place(&self, vertex: usize, dimension: usize) -> String {
+        place(&self.points[vertex][..dimension])
+    }
+}
+
+pub fn place(position: &[f64]) -> String {
+    format!("({})", position.iter().map(|x| format!("{}", *x as f32)).collect::<Vec<_>>().join(", "))
 }
 
 pub fn edge_graph(vertices: usize, cells: &Elements) -> Graph {

@@ -1,0 +1,115 @@
+//! The discretisation in space: from the states to the net flux out of each owned vertex's volume.
+
+use crate::dual::{Dual, FaceBatch, Metrics, face_at};
+use crate::euler::{Conserved, Gas, Primitive, dot};
+use crate::halo::Halo;
+use crate::kernels::{Fluxes, Gradients};
+use crate::simd::{InstructionSet, Record};
+
+pub(crate) struct Discretisation<const D: usize> {
+    pub gas: Gas,
+    pub limited: bool,
+    pub set: InstructionSet,
+    pub dual: Dual<D>,
+    pub halo: Halo,
+    /// The normals and sweep rates in force.
+    pub faces: Vec<FaceBatch<D>>,
+    /// One for each wall patch.
+    pub wall_velocities: Vec<[f64; D]>,
+    /// Primitive variables of the owned vertices, the halo and the ghost.
+    pub states: Vec<Record>,
+    pub residuals: Vec<Record>,
+    pub evaluations: u64,
+    gradients: Vec<[Record; D]>,
+    inner: usize,
+}
+
+impl<const D: usize> Discretisation<D> {
+    /// Starts from a uniform `free_stream`. The first `inner` vertices have no neighbour in the halo.
+    pub fn new(
+        gas: Gas,
+        free_stream: Primitive<f64, D>,
+        limited: bool,
+        dual: Dual<D>,
+        halo: Halo,
+        inner: usize,
+    ) -> Self {
+        let records = dual.ghost + 1;
+        Self {
+            gas,
+            limited,
+            set: InstructionSet::chosen(),
+            halo,
+            faces: vec![Metrics::NO_FACES; dual.face_batches()],
+            wall_velocities: vec![[0.0; D]; dual.patches.walls.len()],
+            states: vec![free_stream.into(); records],
+            residuals: vec![Record::default(); records],
+            evaluations: 0,
+            gradients: vec![[Record::default(); D]; records],
+            inner,
+            dual,
+        }
+    }
+
+    #[inline(always)]
+    pub fn state(&self, vertex: usize) -> Primitive<f64, D> {
+        self.states[vertex].primitive()
+    }
+
+    pub fn free_stream(&self) -> Primitive<f64, D> {
+        self.state(self.dual.ghost)
+    }
+
+    /// Fills `residuals` from the owned `states`. Both halo exchanges hide behind work that does not need them.
+    pub fn evaluate(&mut self) {
+        let Self { gas, limited, set, inner, .. } = *self;
+        let Self { dual, halo, faces, states, residuals, gradients, .. } = self;
+        let (dual, faces, stencil) = (&*dual, &*faces, &dual.stencil);
+
+        halo.update_during(states, |states| set.run(Gradients { vertices: 0..inner, stencil, states, gradients }));
+        set.run(Gradients { vertices: inner..dual.owned, stencil, states, gradients });
+
+        residuals.fill(Record::default());
+        let mut add_fluxes = |batches, gradients: &[[Record; D]]| {
+            set.run(Fluxes { batches, gas, limited, dual, faces, states, gradients, residuals });
+        };
+        halo.update_during(gradients, |gradients| add_fluxes(dual.uncut.clone(), gradients));
+        add_fluxes(dual.cut.clone(), gradients);
+
+        self.add_wall_fluxes();
+        for sliding in &self.dual.patches.constraints.sliding {
+            let momentum = self.residuals[sliding.vertex as usize].vector_mut();
+            *momentum = sliding.project(*momentum);
+        }
+        self.evaluations += 1;
+    }
+
+    /// (0, p n, p w·n). The ambient pressure works on the swept volume instead, which differs from w·n at second order
+    /// in the spacing: so a gas at rest gains no entropy, and the rest of the work is exactly what the structure gets.
+    fn add_wall_fluxes(&mut self) {
+        let ambient = self.free_stream().pressure;
+        for (wall, velocity) in self.dual.patches.walls.iter().zip(&self.wall_velocities) {
+            let (face, pressure) = (face_at(&self.faces, wall.face), self.state(wall.vertex).pressure);
+            let mut residual: Conserved<f64, D> = self.residuals[wall.vertex].conserved();
+            residual.energy += ambient * face.sweep + (pressure - ambient) * dot(velocity, &face.normal);
+            for k in 0..D {
+                residual.momentum[k] += pressure * face.normal[k];
+            }
+            self.residuals[wall.vertex] = residual.into();
+        }
+    }
+
+    /// ½Σ(|u·n − σ| + c|n|) over each owned vertex's faces: its volume over its time step at a CFL number of 1.
+    pub fn wave_rates(&self, rates: &mut [f64]) {
+        rates.fill(0.0);
+        for (face, ends) in self.dual.faces() {
+            let face = face_at(&self.faces, face);
+            let area_squared = dot(&face.normal, &face.normal);
+            for vertex in ends.into_iter().filter(|&vertex| vertex < self.dual.owned) {
+                let state = self.state(vertex);
+                let acoustic = (self.gas.gamma * state.pressure / state.density * area_squared).sqrt();
+                rates[vertex] += 0.5 * ((dot(&state.velocity, &face.normal) - face.sweep).abs() + acoustic);
+            }
+        }
+    }
+}

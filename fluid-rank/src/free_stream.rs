@@ -1,0 +1,89 @@
+//! The table `[flow]`: the undisturbed gas, which sets the solver's units and the force coefficients.
+
+use aerolace_common::case::{Range, Section};
+use aerolace_common::{Origin, Point, Result};
+use nalgebra::Vector3;
+
+use crate::euler::Primitive;
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FreeStream {
+    pub mach: f64,
+    pub pressure: f64,
+    pub density: f64,
+    pub gamma: f64,
+    pub(crate) back_pressure: f64,
+    pub(crate) moment_centre: Point,
+    pub(crate) origin: Origin,
+    incidence: f64,
+    /// 1 or 2. The default is the mesh's last axis.
+    lift_axis: Option<usize>,
+    reference_area: f64,
+    reference_length: f64,
+}
+
+impl FreeStream {
+    pub fn read(flow: &Section) -> Result<Self> {
+        let mach = flow.real("mach", Range::closed(0.0, 50.0)).required()?;
+        let pressure = flow.real("pressure", Range::open(1e-30, 1e30)).required()?;
+        let reference_length = flow.real("reference_length", Range::POSITIVE).or(1.0)?;
+        Ok(Self {
+            mach,
+            pressure,
+            density: flow.real("density", Range::open(1e-30, 1e30)).required()?,
+            gamma: flow.real("gamma", Range::closed(1.01, 3.0)).or(1.4)?,
+            incidence: flow.real("incidence_deg", Range::closed(-180.0, 180.0)).or(0.0)?.to_radians(),
+            // Not recorded as a default: it must follow `pressure` when the case as run is varied.
+            back_pressure: flow.real("back_pressure", Range::NON_NEGATIVE).optional()?.unwrap_or(pressure),
+            lift_axis: flow.choice("lift_axis", &[("y", 1), ("z", 2)]).optional()?,
+            reference_area: flow.real("reference_area", Range::POSITIVE).or(1.0)?,
+            reference_length,
+            moment_centre: flow.point("moment_centre").or([0.25 * reference_length, 0.0, 0.0])?,
+            origin: flow.own_origin(),
+        })
+    }
+
+    pub fn sound_speed(&self) -> f64 {
+        (self.gamma * self.pressure / self.density).sqrt()
+    }
+
+    pub fn dynamic_pressure(&self) -> f64 {
+        0.5 * self.gamma * self.pressure * self.mach * self.mach
+    }
+
+    /// Lift, drag and nose-up moment coefficients of a force and moment. `None` in a gas at rest.
+    pub fn coefficients(&self, dimension: usize, [force, moment]: [Point; 2]) -> Option<[f64; 3]> {
+        let [drag, lift] = self.wind_axes(dimension);
+        let (force, moment, scale) =
+            (Vector3::from(force), Vector3::from(moment), self.dynamic_pressure() * self.reference_area);
+        (scale > 0.0).then(|| {
+            [force.dot(&lift), force.dot(&drag), moment.dot(&lift.cross(&drag)) / self.reference_length]
+                .map(|load| load / scale)
+        })
+    }
+
+    /// ρc², the solver's unit of pressure.
+    pub(crate) fn pressure_unit(&self) -> f64 {
+        self.gamma * self.pressure
+    }
+
+    pub(crate) fn state<const D: usize>(&self) -> Result<Primitive<f64, D>> {
+        if self.lift_axis.is_some_and(|axis| axis >= D) {
+            return Err(self.origin.clone().key("flow.lift_axis").error("a 2D mesh has no z axis", "remove this key"));
+        }
+        let [along, _] = self.wind_axes(D);
+        Ok(Primitive {
+            density: 1.0,
+            pressure: 1.0 / self.gamma,
+            velocity: std::array::from_fn(|k| self.mach * along[k]),
+        })
+    }
+
+    /// The directions of drag and lift.
+    fn wind_axes(&self, dimension: usize) -> [Vector3<f64>; 2] {
+        let up = Vector3::ith(self.lift_axis.unwrap_or(dimension - 1), 1.0);
+        let (sine, cosine) = self.incidence.sin_cos();
+        [cosine * Vector3::x() + sine * up, cosine * up - sine * Vector3::x()]
+    }
+}

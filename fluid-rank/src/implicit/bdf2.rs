@@ -1,0 +1,159 @@
+//! Second-order backward differences on a moving mesh.
+//!
+//! With Δ the change over a step, each rate is (a·Δ_new − b·Δ_old)/Δt: for the contents, the volumes, the faces' sweeps
+//! and the walls' positions alike. That is what keeps a uniform flow uniform. Equal steps give a = 3/2, b = 1/2.
+
+use aerolace_common::{Error, Result};
+
+use super::newton::{Newton, ROUND_OFF, change_gently};
+use crate::domain::Domain;
+use crate::dual::TimeWeights;
+use crate::simd::{BATCH, Batched};
+
+const MOST_NEWTON_STEPS: usize = 40;
+/// The preconditioner is rebuilt after this many steps, or sooner when Newton is slow.
+const STEPS_PER_FACTORISATION: usize = 20;
+
+pub(crate) struct Bdf2<const D: usize, const N: usize> {
+    newton: Newton<D, N>,
+    tolerance: f64,
+    steps: usize,
+    /// The length of the previous step, and its mean rates of change.
+    last_step: f64,
+    content_rates: Vec<[f64; N]>,
+    sweep_rates: Vec<Batched>,
+    wall_velocities: Vec<[f64; D]>,
+    /// Its mean loads, and their sum over the steps of one motion.
+    loads: Vec<[f64; D]>,
+    motion_loads: Vec<[f64; D]>,
+    /// The unknowns at the start of this step, and their changes over the two before, for a first guess.
+    start: Vec<[f64; N]>,
+    changes: Vec<[[f32; N]; 2]>,
+}
+
+impl<const D: usize, const N: usize> Bdf2<D, N> {
+    pub fn new(domain: &Domain<D>, tolerance: f64) -> Self {
+        let owned = domain.volumes.len();
+        Self {
+            newton: Newton::new(&domain.flow),
+            tolerance,
+            steps: 0,
+            last_step: 0.0,
+            content_rates: vec![[0.0; N]; owned],
+            sweep_rates: vec![[0.0; BATCH]; domain.flow.faces.len()],
+            wall_velocities: vec![[0.0; D]; domain.flow.wall_velocities.len()],
+            loads: vec![[0.0; D]; domain.mean_loads.len()],
+            motion_loads: vec![[0.0; D]; domain.mean_loads.len()],
+            start: vec![[0.0; N]; owned],
+            changes: vec![[[0.0; N]; 2]; owned],
+        }
+    }
+
+    /// Follows the measured motion in `count` equal steps.
+    pub fn advance(&mut self, domain: &mut Domain<D>, duration: f64, count: usize) -> Result<()> {
+        let share = 1.0 / count as f64;
+        self.motion_loads.fill([0.0; D]);
+        for index in 0..count {
+            self.step(domain, index as f64 * share, share, duration)?;
+            let sums = self.motion_loads.as_flattened_mut().iter_mut();
+            sums.zip(self.loads.as_flattened()).for_each(|(sum, load)| *sum += share * load);
+        }
+        domain.mean_loads.copy_from_slice(&self.motion_loads);
+        Ok(())
+    }
+
+    fn step(&mut self, domain: &mut Domain<D>, tau: f64, share: f64, duration: f64) -> Result<()> {
+        let step = share * duration;
+        // The first step is backward Euler: the walls may start with a jerk.
+        let old = if self.steps == 0 { 0.0 } else { step / (step + self.last_step) };
+        let new = 1.0 + old;
+        let blend = |rate: &mut f64, last: &mut f64| *rate = new * *rate - old * std::mem::replace(last, *rate);
+
+        let mean = TimeWeights::mean(tau, tau + share);
+        domain.use_faces(TimeWeights::at(tau + share), mean.times(1.0 / duration));
+        for (faces, last) in domain.flow.faces.iter_mut().zip(&mut self.sweep_rates) {
+            (0..BATCH).for_each(|lane| blend(&mut faces.sweep[lane], &mut last[lane]));
+        }
+        for (wall, last) in self.wall_velocities.iter_mut().enumerate() {
+            let mut velocity = domain.velocity(domain.flow.dual.patches.walls[wall].vertex, duration);
+            (0..D).for_each(|k| blend(&mut velocity[k], &mut last[k]));
+            domain.flow.wall_velocities[wall] = velocity;
+        }
+        self.start.copy_from_slice(&self.newton.unknowns);
+        for (vertex, volume) in domain.volumes.iter_mut().enumerate() {
+            let (start, rate) = (&self.start[vertex], &mut self.content_rates[vertex]);
+            self.newton.sources[vertex] = std::array::from_fn(|k| new / step * *volume * start[k] + old * rate[k]);
+            *rate = start.map(|unknown| -*volume * unknown / step);
+            *volume += share * mean.of(domain.metrics.growths[vertex]);
+            self.newton.inertias[vertex] = new / step * *volume;
+        }
+
+        self.solve(domain, (step / self.last_step - 1.0).abs() < 1e-6)?;
+
+        for (vertex, unknown) in self.newton.unknowns.iter().enumerate() {
+            (0..N).for_each(|k| self.content_rates[vertex][k] += domain.volumes[vertex] * unknown[k] / step);
+            self.changes[vertex] =
+                [std::array::from_fn(|k| (unknown[k] - self.start[vertex][k]) as f32), self.changes[vertex][0]];
+        }
+        // The momentum that left in this step is (F + b·previous mean)/a, where F is the wall flux at its end.
+        domain
+            .mean_loads
+            .iter_mut()
+            .zip(&self.loads)
+            .for_each(|(mean, last)| *mean = last.map(|load| old / new * load));
+        domain.add_to_mean_loads(1.0 / new);
+        self.loads.copy_from_slice(&domain.mean_loads);
+        (self.steps, self.last_step) = (self.steps + 1, step);
+        Ok(())
+    }
+
+    /// The tolerance is relative to the defect of the old state, so that a better first guess saves work.
+    fn solve(&mut self, domain: &mut Domain<D>, is_same_step: bool) -> Result<()> {
+        let (newton, flow) = (&mut self.newton, &mut domain.flow);
+        let is_stale = self.steps < 2 || self.steps.is_multiple_of(STEPS_PER_FACTORISATION) || !is_same_step;
+        if is_stale {
+            newton.rescale(flow);
+        }
+        let initial = newton.defect(flow);
+        if is_stale {
+            newton.factorise(flow, f64::INFINITY);
+        }
+        let target = (self.tolerance * initial).max(ROUND_OFF);
+        let mut defect = initial;
+        if defect > target && self.steps >= 2 && is_same_step {
+            for (unknown, [last, before]) in newton.unknowns.iter_mut().zip(&self.changes) {
+                change_gently(flow, unknown, std::array::from_fn(|k| f64::from(2.0 * last[k] - before[k])));
+            }
+            defect = newton.defect(flow);
+        }
+
+        let mut cfl = f64::INFINITY;
+        for iteration in 0..MOST_NEWTON_STEPS {
+            if defect <= target {
+                return Ok(());
+            }
+            if iteration >= 3 {
+                newton.factorise(flow, cfl);
+            }
+            let step = newton.step(flow, defect, cfl, (0.7 * target / defect).clamp(0.01, 0.5));
+            let before = std::mem::replace(&mut defect, newton.defect(flow));
+            if !defect.is_finite() {
+                break;
+            }
+            if defect < 100.0 * ROUND_OFF && defect > 0.5 * before {
+                return Ok(());
+            }
+            // Pseudo-time holds Newton back where it overshoots, as at a moving shock.
+            cfl = if defect > before || step.damping < 0.5 { (0.3 * cfl).clamp(1.0, 100.0) } else { 3.0 * cfl };
+        }
+        domain.check_states()?;
+        Err(Error::computation(
+            format!(
+                "the implicit flow step did not converge: its defect is {:.1e} of the initial one, not {:.1e}",
+                defect / initial,
+                self.tolerance
+            ),
+            "lower `coupling.step` or `initial.amplitude`, or raise `coupling.subcycles`",
+        ))
+    }
+}

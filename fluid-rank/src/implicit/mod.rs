@@ -1,0 +1,14 @@
+//! Implicit flow: Newton-Krylov on the second-order residual, preconditioned by a first-order Jacobian.
+//!
+//! `N` is always `D + 2`, the number of conserved variables; stable Rust cannot write that as an array length.
+
+mod bdf2;
+mod gmres;
+mod ilu;
+mod jacobian;
+mod newton;
+mod steady;
+
+pub(crate) use bdf2::Bdf2;
+pub use steady::Convergence;
+pub(crate) use steady::converge;

@@ -1,0 +1,104 @@
+//! The two loops where the time goes: gradients by vertex, and fluxes by edge.
+
+use std::ops::Range;
+
+use crate::dual::{Dual, FaceBatch, Stencil};
+use crate::euler::{Face, Gas, Primitive, extrapolate, roe_flux};
+use crate::simd::{BATCH, Batched, Kernel, Lanes, Pack, Record, Row, Table};
+
+pub(crate) struct Gradients<'a, const D: usize> {
+    pub vertices: Range<usize>,
+    pub stencil: &'a Stencil<D>,
+    pub states: &'a [Record],
+    pub gradients: &'a mut [[Record; D]],
+}
+
+impl<const D: usize> Kernel for Gradients<'_, D> {
+    #[inline(always)]
+    fn run<L: Lanes>(self, lanes: L) {
+        let Stencil { rows, neighbours, weights } = self.stencil;
+        let neighbours = neighbours.of(self.states);
+        for vertex in self.vertices {
+            let own = Row::<L, D>::load(lanes, &self.states[vertex]);
+            let weights = &weights[rows[vertex]..rows[vertex + 1]];
+            let around = neighbours.window(rows[vertex], weights.len());
+            let mut gradient = [Row::zero(lanes); D];
+            for (entry, weight) in weights.iter().enumerate() {
+                let difference = Row::load(lanes, around.at(entry)).plus(-1.0, &own);
+                for k in 0..D {
+                    gradient[k] = gradient[k].plus(weight[k], &difference);
+                }
+            }
+            for k in 0..D {
+                gradient[k].store(&mut self.gradients[vertex][k]);
+            }
+        }
+    }
+}
+
+pub(crate) struct Fluxes<'a, const D: usize> {
+    pub batches: Range<usize>,
+    pub gas: Gas,
+    pub limited: bool,
+    pub dual: &'a Dual<D>,
+    pub faces: &'a [FaceBatch<D>],
+    pub states: &'a [Record],
+    pub gradients: &'a [[Record; D]],
+    pub residuals: &'a mut [Record],
+}
+
+impl<const D: usize> Kernel for Fluxes<'_, D> {
+    /// Gather, reconstruct, flux, scatter. The scatter goes edge by edge, so edges of a batch may share vertices.
+    #[inline(always)]
+    fn run<L: Lanes>(self, lanes: L) {
+        let ends = &self.dual.ends;
+        let (states, gradients, mut residuals) =
+            (ends.of(self.states), ends.of(self.gradients), ends.of_mut(self.residuals));
+        for batch in self.batches {
+            let (spans, faces) = (&self.dual.spans[batch], &self.faces[batch]);
+            for piece in 0..BATCH / L::WIDTH {
+                let (first, count) = (2 * (batch * BATCH + piece * L::WIDTH), 2 * L::WIDTH);
+                let (states, gradients) = (states.window(first, count), gradients.window(first, count));
+                let (left, left_rise) = gather(lanes, &states, &gradients, spans, piece, 0);
+                let (right, right_rise) = gather(lanes, &states, &gradients, spans, piece, 1);
+                let [left, right] = extrapolate(&[left, right], &[left_rise, right_rise], self.limited);
+
+                let sweep = Pack::load(lanes, &faces.sweep, piece);
+                let mut face = Face { normal: [sweep; D], sweep };
+                for k in 0..D {
+                    face.normal[k] = Pack::load(lanes, &faces.normal[k], piece);
+                }
+                let fluxes = Row::from_lanes(lanes, &roe_flux(self.gas, &left, &right, &face));
+
+                let mut residuals = residuals.window(first, count);
+                for lane in 0..L::WIDTH {
+                    let behind = residuals.at(2 * lane);
+                    Row::load(lanes, behind).plus(1.0, &fluxes[lane]).store(behind);
+                    let ahead = residuals.at(2 * lane + 1);
+                    Row::load(lanes, ahead).plus(-1.0, &fluxes[lane]).store(ahead);
+                }
+            }
+        }
+    }
+}
+
+/// The state at one end of each lane's edge, and the gradient there times the edge.
+#[inline(always)]
+fn gather<L: Lanes, const D: usize>(
+    lanes: L,
+    states: &Table<&[Record]>,
+    gradients: &Table<&[[Record; D]]>,
+    spans: &[Batched; D],
+    piece: usize,
+    end: usize,
+) -> (Primitive<Pack<L>, D>, Primitive<Pack<L>, D>) {
+    let (mut values, mut rises) = ([Row::zero(lanes); BATCH], [Row::zero(lanes); BATCH]);
+    for lane in 0..L::WIDTH {
+        values[lane] = Row::load(lanes, states.at(2 * lane + end));
+        let gradient = gradients.at(2 * lane + end);
+        for k in 0..D {
+            rises[lane] = rises[lane].plus(spans[k][piece * L::WIDTH + lane], &Row::load(lanes, &gradient[k]));
+        }
+    }
+    (Row::into_lanes(lanes, &values), Row::into_lanes(lanes, &rises))
+}

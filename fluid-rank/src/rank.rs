@@ -1,0 +1,195 @@
+//! One rank's fluid in the user's units.
+
+use aerolace_common::comm::Comm;
+use aerolace_common::mesh::{Elements, Mesh, Shape};
+use aerolace_common::{Point, Result};
+use aerolace_coupler::{Fluid, FluidInterface};
+use nalgebra::Vector3;
+
+use crate::free_stream::FreeStream;
+use crate::implicit::Convergence;
+use crate::part::{Part, edge_graph};
+use crate::settings::{BoundaryKind, FluidSettings};
+use crate::simd::InstructionSet;
+use crate::snapshot::{Snapshot, compact};
+use crate::solver::{Solver, SolverIn};
+
+/// One rank's part of the flow solver. Methods that take `&mut self` are collective over its communicator.
+pub struct FluidRank {
+    solver: Box<dyn Solver>,
+    free_stream: FreeStream,
+    size: FluidSize,
+    kinds: Vec<BoundaryKind>,
+    fixed_step: Option<f64>,
+    convergence: Convergence,
+    load: Vec<Point>,
+    mean_load: Vec<Point>,
+}
+
+/// Counts over all ranks.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct FluidSize {
+    pub dimension: usize,
+    pub vertices: usize,
+    pub edges: usize,
+    pub cells: usize,
+    pub interface_vertices: usize,
+}
+
+impl FluidRank {
+    /// Collective. The root passes the whole mesh and the others `None`; each keeps only its part.
+    pub fn new(comm: &Comm, mesh: Option<Mesh>, settings: &FluidSettings, free_stream: &FreeStream) -> Result<Self> {
+        let counts = |mesh: &Mesh| {
+            [mesh.dimension, mesh.points.len(), edge_graph(mesh.points.len(), &mesh.cells).edges(), mesh.cells.len()]
+        };
+        let [dimension, vertices, edges, cells] = comm.broadcast(0, mesh.as_ref().map(counts));
+        let part = Part::distribute(comm, mesh.as_ref())?;
+        drop(mesh);
+        let kinds = settings.kinds(part.boundaries.iter().map(|boundary| boundary.name.as_str()).collect())?;
+        let solver: Box<dyn Solver> = match dimension {
+            2 => Box::new(SolverIn::<2, 4>::new(comm, part, &kinds, settings, free_stream)?),
+            _ => Box::new(SolverIn::<3, 5>::new(comm, part, &kinds, settings, free_stream)?),
+        };
+        let owned = solver.interface_vertices().len();
+        let mut fluid = Self {
+            solver,
+            free_stream: free_stream.clone(),
+            size: FluidSize { dimension, vertices, edges, cells, interface_vertices: comm.sum(owned as f64) as usize },
+            kinds,
+            fixed_step: None,
+            convergence: Convergence::default(),
+            load: vec![[0.0; 3]; owned],
+            mean_load: vec![[0.0; 3]; owned],
+        };
+        fluid.set_free_stream(free_stream)?;
+        Ok(fluid)
+    }
+
+    /// Changes the conditions. The next [`Fluid::settle`] starts from the last steady flow if that is close.
+    pub fn set_free_stream(&mut self, free_stream: &FreeStream) -> Result<()> {
+        self.free_stream = free_stream.clone();
+        self.solver.set_free_stream(free_stream)
+    }
+
+    /// Takes equal steps of at most this length. With `None` an explicit fluid follows its CFL limit, and an implicit
+    /// one takes a single step for each [`Fluid::advance`].
+    pub fn fix_step(&mut self, step: Option<f64>) {
+        self.fixed_step = step;
+    }
+
+    /// The longest explicit step for the present flow.
+    pub fn stable_step(&mut self) -> f64 {
+        self.solver.stable_step() / self.free_stream.sound_speed()
+    }
+
+    pub fn size(&self) -> FluidSize {
+        self.size
+    }
+
+    pub fn instruction_set() -> &'static str {
+        InstructionSet::chosen().name()
+    }
+
+    /// How the last [`Fluid::settle`] went.
+    pub fn convergence(&self) -> &Convergence {
+        &self.convergence
+    }
+
+    /// How many residuals all calls of [`Fluid::advance`] have evaluated.
+    pub fn residual_evaluations(&self) -> u64 {
+        self.solver.residual_evaluations()
+    }
+
+    /// This rank's share of the force, and of the moment about `flow.moment_centre`, from the pressure above the free
+    /// stream's. They act on the interface, or on the walls where there is none.
+    pub fn force_and_moment(&self) -> [Point; 2] {
+        let walls = if self.size.interface_vertices > 0 { self.load.len() } else { self.solver.walls() };
+        let (mut force, mut moment) = (Vector3::zeros(), Vector3::zeros());
+        for wall in 0..walls {
+            let (vertex, load) = self.wall_load(wall, self.free_stream.pressure);
+            let position =
+                Vector3::from(self.solver.part().points[vertex]) + Vector3::from(self.solver.displacement(vertex));
+            force += load;
+            moment += (position - Vector3::from(self.free_stream.moment_centre)).cross(&load);
+        }
+        [force.into(), moment.into()]
+    }
+
+    /// This rank's share of the gas's energy plus the back pressure times its volume, up to a constant. In a closed
+    /// domain it falls by the work done on the structure.
+    pub fn energy(&self) -> f64 {
+        self.solver.energy() * self.free_stream.pressure_unit()
+    }
+
+    /// The flow in this rank's share of the cells.
+    pub fn snapshot(&mut self) -> Snapshot {
+        self.solver.update_halo();
+        Snapshot::new(&*self.solver, &self.free_stream, self.solver.part().cells.iter())
+    }
+
+    /// The flow on this rank's share of the interface and walls.
+    pub fn wall_snapshot(&mut self) -> Snapshot {
+        self.solver.update_halo();
+        Snapshot::new(&*self.solver, &self.free_stream, self.faces_of(|kind| kind <= BoundaryKind::Slip))
+    }
+
+    fn faces_of(&self, is_wanted: fn(BoundaryKind) -> bool) -> impl Iterator<Item = (Shape, &[u32])> {
+        let boundaries = self.solver.part().boundaries.iter().zip(&self.kinds);
+        boundaries.filter(move |(_, kind)| is_wanted(**kind)).flat_map(|(boundary, _)| boundary.faces.iter())
+    }
+
+    fn wall_load(&self, wall: usize, back_pressure: f64) -> (usize, Vector3<f64>) {
+        let ((vertex, normal), unit) = (self.solver.wall(wall), self.free_stream.pressure_unit());
+        (vertex, (self.solver.state(vertex).pressure - back_pressure / unit) * unit * Vector3::from(normal))
+    }
+
+    fn refresh_loads(&mut self) {
+        for wall in 0..self.load.len() {
+            self.load[wall] = self.wall_load(wall, self.free_stream.back_pressure).1.into();
+            self.mean_load[wall] = self.solver.mean_load(wall).map(|load| load * self.free_stream.pressure_unit());
+        }
+    }
+}
+
+impl Fluid for FluidRank {
+    fn interface(&self) -> FluidInterface {
+        let mut faces: Elements = self.faces_of(|kind| kind == BoundaryKind::Interface).collect();
+        // Halo vertices are numbered after owned ones, so sorting puts the owned first, in the order of the loads.
+        let vertices = compact(&mut faces);
+        let points = vertices.iter().map(|&vertex| self.solver.part().points[vertex]).collect();
+        FluidInterface { points, owned: self.load.len(), faces }
+    }
+
+    fn settle(&mut self, displacement: &[Point]) -> Result<()> {
+        self.convergence = self.solver.settle(displacement)?;
+        self.refresh_loads();
+        Ok(())
+    }
+
+    fn advance(&mut self, displacement: &[Point], duration: f64) -> Result<()> {
+        let speed = self.free_stream.sound_speed();
+        self.solver.advance(displacement, duration * speed, self.fixed_step.map(|step| step * speed))?;
+        self.refresh_loads();
+        Ok(())
+    }
+
+    fn load(&self) -> &[Point] {
+        &self.load
+    }
+
+    fn mean_load(&self) -> &[Point] {
+        &self.mean_load
+    }
+
+    fn impedance(&self) -> Vec<Point> {
+        let unit = self.free_stream.density * self.free_stream.sound_speed();
+        let at = |wall: usize| {
+            let (vertex, normal) = self.solver.wall(wall);
+            let (state, normal) = (self.solver.state(vertex), Vector3::from(normal));
+            let specific = unit * (self.free_stream.gamma * state.pressure * state.density).sqrt();
+            (normal * (specific / normal.norm().max(f64::MIN_POSITIVE.sqrt())).sqrt()).into()
+        };
+        (0..self.load.len()).map(at).collect()
+    }
+}
