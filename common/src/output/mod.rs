@@ -8,7 +8,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 pub use piece::Piece;
-pub(crate) use piece::{vtk_order, vtk_type};
+pub(crate) use piece::vtk_type;
 pub use series::Series;
 
 use crate::{Error, Result};

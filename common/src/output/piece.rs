@@ -39,11 +39,10 @@ impl<'a> Piece<'a> {
 
     /// Writes this piece alone, as a `.vtu` file.
     pub fn write(&self, path: &Path) -> Result<()> {
-        let mut connectivity: Vec<u32> = Vec::with_capacity(self.cells.vertices().len());
-        let (mut ends, mut types) = (Vec::new(), Vec::new());
+        let (mut end, mut ends, mut types) = (0, Vec::new(), Vec::new());
         for (shape, vertices) in self.cells.iter() {
-            connectivity.extend(vtk_order(shape).iter().map(|&corner| vertices[corner]));
-            ends.push(connectivity.len() as i64);
+            end += vertices.len() as i64;
+            ends.push(end);
             types.push(vtk_type(shape));
         }
         let fields =
@@ -54,7 +53,8 @@ impl<'a> Piece<'a> {
             (
                 "Cells",
                 vec![
-                    (array("Int32", "connectivity", 1), cast_slice(&connectivity)),
+                    // VTK orders corners as we do. Before 9.7 it draws such a wedge but gives it a negative volume.
+                    (array("Int32", "connectivity", 1), cast_slice(self.cells.vertices())),
                     (array("Int64", "offsets", 1), cast_slice(&ends)),
                     (array("UInt8", "types", 1), &types),
                 ],
@@ -112,9 +112,4 @@ pub(crate) fn vtk_type(shape: Shape) -> u8 {
         Shape::Prism => 13,
         Shape::Pyramid => 14,
     }
-}
-
-/// Our corners in VTK's order, and the reverse. Only the wedge differs: its first face looks outward.
-pub(crate) fn vtk_order(shape: Shape) -> &'static [usize] {
-    if shape == Shape::Prism { &[0, 2, 1, 3, 5, 4] } else { &[0, 1, 2, 3, 4, 5, 6, 7][..shape.vertices()] }
 }

@@ -37,7 +37,7 @@ fn each_rank_writes_its_piece_and_the_root_lists_whole_frames() {
         let file = fs::read(folder.join("a&b/000001_1.vtu")).unwrap();
         assert_eq!(array(&file, "p&lt;&quot;&amp;"), bytemuck::bytes_of(&[1.5_f64; 6]));
         assert_eq!(array(&file, "velocity"), bytemuck::bytes_of(&WEDGE));
-        assert_eq!(array(&file, "connectivity"), bytemuck::bytes_of(&[0, 2, 1, 3, 5, 4]));
+        assert_eq!(array(&file, "connectivity"), bytemuck::bytes_of(&[0, 1, 2, 3, 4, 5]));
 
         // One rank's failure reaches both, and leaves the list as it was.
         fs::create_dir_all(folder.join("a&b/000002_1.vtu")).unwrap();

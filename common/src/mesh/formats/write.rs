@@ -3,8 +3,10 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::mesh::{Elements, Mesh, Shape};
-use crate::output::{Piece, stream_atomically, vtk_order, vtk_type};
+use super::gmsh::first_order_type;
+use super::su2::corner_order;
+use crate::mesh::{Elements, Mesh};
+use crate::output::{Piece, stream_atomically, vtk_type};
 use crate::{Origin, Result};
 
 impl Mesh {
@@ -37,7 +39,7 @@ fn su2(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
 fn su2_elements(elements: &Elements, out: &mut impl Write) -> io::Result<()> {
     elements.iter().try_for_each(|(shape, vertices)| {
         write!(out, "{}", vtk_type(shape))?;
-        vtk_order(shape).iter().try_for_each(|&corner| write!(out, " {}", vertices[corner]))?;
+        corner_order(shape).iter().try_for_each(|&corner| write!(out, " {}", vertices[corner]))?;
         writeln!(out)
     })
 }
@@ -52,22 +54,9 @@ fn msh(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "$EndNodes\n$Elements\n{}", groups.iter().map(|((.., list), _)| list.len()).sum::<usize>())?;
     let elements = groups.iter().flat_map(|((.., list), tag)| list.iter().map(move |element| (element, tag)));
     for (((shape, vertices), tag), number) in elements.zip(1..) {
-        write!(out, "{number} {} 2 {tag} {tag}", gmsh_type(shape))?;
+        write!(out, "{number} {} 2 {tag} {tag}", first_order_type(shape))?;
         vertices.iter().try_for_each(|vertex| write!(out, " {}", vertex + 1))?;
         writeln!(out)?;
     }
     writeln!(out, "$EndElements")
-}
-
-fn gmsh_type(shape: Shape) -> u8 {
-    match shape {
-        Shape::Line => 1,
-        Shape::Triangle => 2,
-        Shape::Quadrilateral => 3,
-        Shape::Tetrahedron => 4,
-        Shape::Hexahedron => 5,
-        Shape::Prism => 6,
-        Shape::Pyramid => 7,
-        Shape::Vertex => 15,
-    }
 }
