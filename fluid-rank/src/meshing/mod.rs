@@ -1,17 +1,26 @@
 //! The fluid mesh that a case asks for: generated from a shape, or read from a file.
 
+mod aerofoil;
+mod draft;
 mod lattice;
 mod panel;
+mod rays;
+mod rings;
 mod spacing;
 mod tube;
+mod wing;
 
-use aerolace_common::Result;
+use std::path::PathBuf;
+
 use aerolace_common::case::{Range, Section};
 use aerolace_common::geometry::Wing;
 use aerolace_common::mesh::{Mesh, check_count};
+use aerolace_common::{Origin, Result};
 
+use aerofoil::AerofoilMesh;
 use panel::Panel;
 use tube::Tube;
+use wing::WingMesh;
 
 /// To generate a mesh and partition it, which one rank does alone.
 const BYTES_A_VERTEX: usize = 700;
@@ -28,12 +37,18 @@ pub struct MeshDefaults {
 
 /// The table `fluid.mesh`. Equal settings give equal meshes.
 #[derive(Clone, Debug, PartialEq)]
-pub struct MeshSettings(Source);
+pub struct MeshSettings {
+    source: Source,
+    origin: Origin,
+}
 
 #[derive(Clone, Debug, PartialEq)]
 enum Source {
     Panel(Panel),
     Tube(Tube),
+    Aerofoil(AerofoilMesh),
+    Wing(WingMesh),
+    File { path: PathBuf, scale: f64 },
 }
 
 /// A shape that we can mesh.
@@ -43,22 +58,34 @@ trait Generator {
     fn boundaries(&self) -> Vec<(&'static str, &'static str)>;
     /// About how many vertices there will be, found without allocating.
     fn vertices(&self) -> f64;
-    fn build(&self) -> Result<Mesh>;
+    fn build(&self, origin: &Origin) -> Result<Mesh>;
 }
 
 type Reader = fn(&Section, &MeshDefaults, f64) -> Result<Source>;
 
-const SHAPES: [(&str, Reader); 2] = [
+const SHAPES: [(&str, Reader); 4] = [
     ("panel", |section, defaults, refine| Panel::read(section, defaults, refine).map(Source::Panel)),
     ("tube", |section, _, refine| Tube::read(section, refine).map(Source::Tube)),
+    ("aerofoil", |section, _, refine| AerofoilMesh::read(section, refine).map(Source::Aerofoil)),
+    ("wing", |section, defaults, refine| WingMesh::read(section, defaults, refine).map(Source::Wing)),
 ];
 
 impl MeshSettings {
     pub fn read(section: &Section, defaults: &MeshDefaults) -> Result<Self> {
+        if let Some(path) = section.file("file").optional()? {
+            if let Some(key) = ["shape", "refine"].into_iter().find(|key| section.has(key)) {
+                let remedy = format!("remove `{key}`, which is for generated meshes, or remove `file`");
+                return Err(section.origin(key).error("a mesh from a file is used as it is", remedy));
+            }
+            let scale = section.real("scale", Range::POSITIVE).or(1.0)?;
+            return Ok(Self { source: Source::File { path, scale }, origin: section.origin("file") });
+        }
         let names: [_; SHAPES.len()] = std::array::from_fn(|index| (SHAPES[index].0, index));
-        let (_, read) = SHAPES[section.choice("shape", &names).required()?];
+        let remedy = "add a `shape` to generate, such as \"panel\", or the `file` of a Gmsh or SU2 mesh";
+        let shape = section.choice("shape", &names).optional()?.ok_or_else(|| section.missing("shape", remedy))?;
+        let (_, read) = SHAPES[shape];
         let refine = section.real("refine", Range::closed(0.1, f64::INFINITY)).or(1.0)?;
-        let settings = Self(read(section, defaults, refine)?);
+        let settings = Self { source: read(section, defaults, refine)?, origin: section.origin("shape") };
         let vertices = settings.generator().map_or(0.0, Generator::vertices);
         check_count(vertices, "vertices", BYTES_A_VERTEX, &section.origin("refine"))?;
         // At six tetrahedra a vertex, the cells are the first to run out of numbers.
@@ -67,7 +94,10 @@ impl MeshSettings {
     }
 
     pub fn build(&self) -> Result<Mesh> {
-        self.generator().expect("every source is a shape").build()
+        match &self.source {
+            Source::File { path, scale } => Mesh::read(path, *scale, &self.origin),
+            _ => self.generator().expect("the other sources are shapes").build(&self.origin),
+        }
     }
 
     /// `None` for a file, which must be read to know.
@@ -81,12 +111,17 @@ impl MeshSettings {
     }
 
     fn generator(&self) -> Option<&dyn Generator> {
-        match &self.0 {
+        match &self.source {
             Source::Panel(panel) => Some(panel),
             Source::Tube(tube) => Some(tube),
+            Source::Aerofoil(aerofoil) => Some(aerofoil),
+            Source::Wing(wing) => Some(wing),
+            Source::File { .. } => None,
         }
     }
 }
 
+#[cfg(test)]
+mod lift_tests;
 #[cfg(test)]
 pub(crate) mod tests;

@@ -1,8 +1,8 @@
 //! The flow over a panel set in a flat floor.
 
-use aerolace_common::Result;
 use aerolace_common::case::{Range, Section};
 use aerolace_common::mesh::Mesh;
+use aerolace_common::{Origin, Result};
 
 use super::lattice::{Lattice, Side, Split};
 use super::spacing::{Axis, Grading, refined};
@@ -91,7 +91,7 @@ impl Generator for Panel {
         self.lattice.vertices()
     }
 
-    fn build(&self) -> Result<Mesh> {
+    fn build(&self, _: &Origin) -> Result<Mesh> {
         let up = self.dimension() - 1;
         Ok(self.lattice.build(&self.boundaries(), |Side { axis, at_end, cell }| {
             if axis == up && !at_end {

@@ -1,4 +1,4 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use aerolace_common::case::Case;
@@ -105,6 +105,16 @@ fn the_mach_number_only_chooses_the_panel_domain() {
 }
 
 #[test]
+fn a_file_is_read_at_its_scale() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("tube.su2");
+    generated("shape = 'tube'").write(&path).unwrap();
+    let settings = settings(&format!("file = '{}', scale = 0.001", path.display()), 2.0).unwrap();
+    assert_eq!(settings.dimension(), None);
+    assert_relative_eq!(area(&settings.build().unwrap(), "right"), 0.001, max_relative = 1e-12);
+}
+
+#[test]
 fn mistakes_name_their_key() {
     for (keys, key) in [
         ("shape = 'panel', refine = 1e5", "mesh.refine"),
@@ -112,8 +122,87 @@ fn mistakes_name_their_key() {
         ("shape = 'panel', elements = 'prism'", "mesh.elements"),
         ("shape = 'panel', finite = true", "mesh.finite"),
         ("shape = 'disc'", "mesh.shape"),
+        ("", "mesh.shape"),
+        ("file = 'wing.su2', refine = 2", "mesh.refine"),
+        ("shape = 'aerofoil', section = '0012', refine = 1e300", "mesh.refine"),
+        ("shape = 'wing'", "mesh.root_chord"),
     ] {
         let message = settings(keys, 2.0).unwrap_err().to_string();
         assert!(message.contains(key), "{message}");
     }
+}
+
+/// The planform of AGARD 445.6, with a section as thin.
+pub(crate) const SWEPT_WING: &str =
+    "shape = 'wing', root_chord = 0.5587, tip_chord = 0.3682, span = 0.762, sweep_deg = 45, section = '0004'";
+
+/// The area or the volume inside a wall, by the divergence theorem along the last axis.
+fn enclosed(mesh: &Mesh, name: &str) -> f64 {
+    let up = mesh.dimension - 1;
+    faces(mesh, name).iter().map(|(centre, normal)| -centre[up] * normal[up]).sum()
+}
+
+/// ∫ of the four-digit thickness law with a closed trailing edge, over the thickness ratio.
+const NACA_AREA: f64 = 10.0 * (0.2969 / 1.5 - 0.1260 / 2.0 - 0.3516 / 3.0 + 0.2843 / 4.0 - 0.1036 / 5.0);
+
+fn assert_mirrored(mesh: &Mesh) {
+    let cells = |sign: f64| {
+        let corner = |&vertex: &u32| {
+            let mut point = mesh.points[vertex as usize];
+            point[mesh.dimension - 1] *= sign;
+            point.map(|x| (x + 0.0).to_bits())
+        };
+        mesh.cells.iter().map(|(_, cell)| cell.iter().map(corner).collect()).collect::<BTreeSet<BTreeSet<_>>>()
+    };
+    assert!(cells(1.0) == cells(-1.0));
+}
+
+#[test]
+fn a_symmetric_aerofoil_has_a_mirrored_mesh_and_its_area() {
+    let mesh = generated("shape = 'aerofoil', section = '0012', chord = 2");
+    assert_sound(&mesh);
+    assert_mirrored(&mesh);
+    assert!((4000..5000).contains(&mesh.points.len()), "{}", mesh.points.len());
+    assert_relative_eq!(enclosed(&mesh, "aerofoil"), 4.0 * 0.12 * NACA_AREA, max_relative = 1e-3);
+    assert_relative_eq!(area(&mesh, "outer"), std::f64::consts::TAU * 100.0, max_relative = 0.02);
+}
+
+#[test]
+fn thin_thick_cambered_sharp_and_supercritical_sections_are_meshed() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("supercritical.dat");
+    let row = |step: i32| {
+        let (t, x) = (f64::from(step) / 40.0, f64::from(step * step) / 1600.0);
+        // A blunt nose, a cusp under the tail, and a blunt base.
+        let z =
+            t * (0.2 * (1.0 - x).powf(1.3) * (1.0 - 0.3 * t.abs()) + 0.003) + 0.2 * x.powi(4) * (1.0 - x) - 0.012 * x;
+        format!("{x} {z}\n")
+    };
+    std::fs::write(&path, (-40..=40).map(row).collect::<String>()).unwrap();
+    let biconvex: Vec<_> = (0..=10).map(|x| [10.0 * f64::from(x), 0.08 * f64::from(x * (10 - x))]).collect();
+    let naca = ["0001", "0030", "2412", "6409", "9402", "9630", "23015"].map(|name| format!("section = '{name}'"));
+    let others = [format!("section_file = '{}'", path.display()), format!("half_thickness = {biconvex:?}")];
+    for section in naca.iter().chain(&others) {
+        for shape in [
+            "shape = 'aerofoil', refine = 0.1",
+            "shape = 'aerofoil', refine = 1.3, extent = 3",
+            "shape = 'wing', root_chord = 2, tip_chord = 0.5, span = 3, sweep_deg = -20, refine = 0.4",
+        ] {
+            assert_sound(&generated(&format!("{shape}, {section}")));
+        }
+    }
+}
+
+#[test]
+fn a_wing_has_a_mirrored_mesh_and_its_volume() {
+    let mesh = generated(SWEPT_WING);
+    assert_sound(&mesh);
+    assert_mirrored(&mesh);
+    assert!((20_000..30_000).contains(&mesh.points.len()), "{}", mesh.points.len());
+    let (root, tip, span) = (0.5587, 0.3682, 0.762);
+    let volume = 0.04 * NACA_AREA * span * (root * root + root * tip + tip * tip) / 3.0;
+    assert_relative_eq!(enclosed(&mesh, "wing"), volume, max_relative = 0.01);
+    let planform: f64 = faces(&mesh, "wing").iter().map(|(_, normal)| normal.z.abs() / 2.0).sum();
+    assert_relative_eq!(planform, span * (root + tip) / 2.0, max_relative = 1e-12);
+    assert!(faces(&mesh, "root").iter().all(|(centre, _)| centre.y == 0.0));
 }

@@ -1,8 +1,8 @@
 //! A straight channel for flow in one dimension.
 
-use aerolace_common::Result;
 use aerolace_common::case::{Range, Section};
 use aerolace_common::mesh::Mesh;
+use aerolace_common::{Origin, Result};
 
 use super::Generator;
 use super::lattice::{Lattice, Side, Split};
@@ -41,7 +41,7 @@ impl Generator for Tube {
         self.0.vertices()
     }
 
-    fn build(&self) -> Result<Mesh> {
+    fn build(&self, _: &Origin) -> Result<Mesh> {
         Ok(self.0.build(&self.boundaries(), |side| match side {
             Side { axis: 0, at_end: false, .. } => "left",
             Side { axis: 0, at_end: true, .. } => "right",

@@ -9,7 +9,7 @@ use nalgebra::Vector3;
 use super::matrix::Block;
 use super::volumes::smallest_volume_ratio;
 use super::*;
-use crate::meshing::tests::generated;
+use crate::meshing::tests::{SWEPT_WING, generated};
 
 struct Rig<const D: usize> {
     part: Part,
@@ -178,4 +178,41 @@ fn a_large_mesh_moves() {
     let mesh = generated("shape = 'panel', dimension = 3, finite = true, width = 0.5, refine = 2");
     let mut rig = Rig::<3>::new(&Comm::single(), &mesh, &["panel"], &[]);
     rig.survives(0.5, |[x, y, _]| [0.0, 0.0, 0.02 * ((2.0 * PI * x).sin() * (2.0 * PI * y).sin()).powi(2)]);
+}
+
+/// Pitches by ±20° about the quarter chord and the nose, as a rigid body and as a linear structure would.
+fn pitch(comm: &Comm, mesh: &Mesh, wall: &str) {
+    let mut rig = Rig::<2>::new(comm, mesh, &[wall], &[]);
+    for (degrees, pivot) in [(20.0, 0.25), (-20.0, 0.25), (20.0, 0.0), (-20.0, 0.0)] {
+        let angle = f64::to_radians(degrees);
+        for (sin, cos) in [angle.sin_cos(), (angle, 1.0)] {
+            let turn = |x: f64, y: f64| [(cos - 1.0) * x - sin * y, sin * x + (cos - 1.0) * y, 0.0];
+            rig.survives(0.3, |[x, y, _]| turn(x - pivot, y));
+        }
+    }
+}
+
+#[test]
+fn a_generated_aerofoil_pitches_twenty_degrees() {
+    on_ranks(3, |comm| pitch(comm, &generated("shape = 'aerofoil', section = '0012'"), "aerofoil"));
+}
+
+#[test]
+fn the_public_aerofoil_meshes_pitch_twenty_degrees() {
+    let Ok(corpus) = std::env::var("AEROLACE_CORPUS") else { return println!("skipped: AEROLACE_CORPUS is not set") };
+    for name in ["mesh_NACA0012_inv", "mesh_NACA64A010_hybrid_inv"] {
+        pitch(&Comm::single(), &generated(&format!("file = '{corpus}/su2/{name}.su2'")), "airfoil");
+    }
+}
+
+#[test]
+fn a_wing_tip_deflects_a_fifth_of_the_span() {
+    let mut rig = Rig::<3>::new(&Comm::single(), &generated(SWEPT_WING), &["wing"], &["root"]);
+    let span = 0.762;
+    for (tip, twist) in [(0.2 * span, 0.0), (-0.2 * span, 0.0), (0.2 * span, -0.2)] {
+        // A plate's normals turn with it: (u, v) = −z ∇w.
+        let height = |x: f64, y: f64| (y / span).powi(2) * (tip + twist * (0.25 + y - x));
+        let slope = |x: f64, y: f64, [dx, dy]: [f64; 2]| (height(x + dx, y + dy) - height(x - dx, y - dy)) / 2e-6;
+        rig.survives(0.3, |[x, y, z]| [-z * slope(x, y, [1e-6, 0.0]), -z * slope(x, y, [0.0, 1e-6]), height(x, y)]);
+    }
 }
