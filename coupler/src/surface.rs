@@ -38,6 +38,17 @@ pub enum Facet {
     Shell(Vec<usize>),
     /// A face of a solid, whose nodes have no rotations: a line in 2D, a triangle or quadrilateral in 3D.
     Face(Vec<usize>),
-    /// Points with translations only and no connectivity, interpolated by a spline.
+    /// Points with translations only and no connectivity, interpolated by one spline. Give a whole
+    /// cloud as one facet: two facets are two splines, with a seam between them.
     Scatter(Vec<usize>),
+}
+
+impl Facet {
+    pub(crate) fn nodes(&self) -> &[usize] {
+        match self {
+            Self::Body(node) => std::slice::from_ref(node),
+            Self::Beam(nodes) => nodes,
+            Self::Shell(nodes) | Self::Face(nodes) | Self::Scatter(nodes) => nodes,
+        }
+    }
 }

@@ -1,0 +1,184 @@
+//! The staggered schemes, as data: a prediction, a load and an order of events.
+
+use aerolace_common::case::{Range, Section};
+use aerolace_common::{Origin, Result};
+
+/// Where the fluid is told that the interface will be at the end of its step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Prediction {
+    /// X = Uⁿ + α₀ΔtVⁿ + α₁Δt(Vⁿ − Vⁿ⁻¹).
+    Linear(f64, f64),
+    /// The dominant oscillation of the recent motion, continued.
+    Filtered,
+}
+
+/// Which of the fluid's loads over its step goes to the structure.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Sample {
+    Start,
+    End,
+    MeanOfEnds,
+    TimeMean,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Correction {
+    /// L is the mean of two successive samples.
+    Direct,
+    /// L is the sample.
+    Corrected,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Order {
+    /// The fluid, then the structure.
+    InTurn,
+    /// In turn, with the fluid's clock half a step behind.
+    Leapfrog,
+    /// Both at once, with a load that is already known.
+    Together,
+    /// Both at once, with the load extrapolated.
+    Overlapped,
+    /// Both at once, twice: a trial step of the structure, then the real one.
+    Halves,
+}
+
+/// A staggered scheme.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Scheme {
+    name: &'static str,
+    pub(crate) prediction: Prediction,
+    pub(crate) sample: Sample,
+    pub(crate) correction: Correction,
+    pub(crate) order: Order,
+}
+
+use {Correction::*, Order::*, Prediction::*, Sample::*};
+
+const fn preset(
+    name: &'static str,
+    [a0, a1]: [f64; 2],
+    sample: Sample,
+    correction: Correction,
+    order: Order,
+) -> (&'static str, Scheme) {
+    (name, Scheme { name, prediction: Linear(a0, a1), sample, correction, order })
+}
+
+const PREDICTED: (&str, Scheme) = preset("predicted", [1.0, 0.5], TimeMean, Corrected, InTurn);
+
+#[rustfmt::skip]
+const PRESETS: [(&str, Scheme); 10] = [
+    preset("css",        [0.0, 0.0], End,      Direct,    InTurn),
+    preset("alg0",       [0.0, 0.0], End,      Direct,    InTurn),
+    preset("alg1",       [0.5, 0.0], TimeMean, Corrected, InTurn),
+    preset("alg2",       [0.5, 0.0], TimeMean, Corrected, Leapfrog),
+    preset("iss",        [0.5, 0.0], End,      Corrected, Leapfrog),
+    PREDICTED,
+    preset("cps",        [0.0, 0.0], Start,    Direct,    Together),
+    preset("alg3",       [0.5, 0.0], Start,    Corrected, Together),
+    preset("alg4",       [0.5, 0.0], Start,    Corrected, Halves),
+    preset("overlapped", [1.0, 0.5], TimeMean, Corrected, Overlapped),
+];
+
+const SAMPLES: [(&str, Sample); 4] =
+    [("start", Start), ("end", End), ("mean-of-ends", MeanOfEnds), ("time-mean", TimeMean)];
+const CORRECTIONS: [(&str, Correction); 2] = [("direct", Direct), ("corrected", Corrected)];
+
+impl Default for Scheme {
+    fn default() -> Self {
+        PREDICTED.1
+    }
+}
+
+impl Scheme {
+    /// The names of the presets.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        PRESETS.iter().map(|&(name, _)| name)
+    }
+
+    pub fn named(name: &str) -> Result<Self> {
+        let found = PRESETS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
+        found.map(|&(_, scheme)| scheme).ok_or_else(|| {
+            let names = Self::names().collect::<Vec<_>>().join(", ");
+            Origin::default().error(format!("there is no scheme `{name}`"), format!("choose one of {names}"))
+        })
+    }
+
+    /// Reads `scheme` from `[coupling]`, then `prediction`, `sample` and `correction`, which override its parts.
+    pub fn read(coupling: &Section) -> Result<Self> {
+        let preset = coupling.choice("scheme", &PRESETS).or(Self::default())?;
+        let scheme = Self {
+            prediction: read_prediction(coupling)?.unwrap_or(preset.prediction),
+            sample: coupling.choice("sample", &SAMPLES).optional()?.unwrap_or(preset.sample),
+            correction: coupling.choice("correction", &CORRECTIONS).optional()?.unwrap_or(preset.correction),
+            ..preset
+        };
+        let (fixed, reason): (&[&str], _) = match preset.order {
+            InTurn => (&[], ""),
+            Leapfrog => (&["prediction"], "its fluid steps end half a step ahead of the structure"),
+            Together => (&["sample"], "the structure starts before any later load is known"),
+            Overlapped => (&["sample", "correction"], "it extrapolates the time mean of the load"),
+            Halves => (&["prediction", "sample", "correction"], "its trial step sets the motion and the load"),
+        };
+        let changes = [
+            ("prediction", scheme.prediction != preset.prediction),
+            ("sample", scheme.sample != preset.sample),
+            ("correction", scheme.correction != preset.correction),
+        ];
+        match changes.iter().find(|(key, changed)| *changed && fixed.contains(key)) {
+            None => Ok(scheme),
+            Some((key, _)) => Err(coupling.origin(key).error(
+                format!("scheme `{}` cannot change its {key}: {reason}", preset.name),
+                format!("remove `{key}`, or start from `scheme = \"predicted\"`, whose parts are all free"),
+            )),
+        }
+    }
+
+    /// The preset that this scheme is, or starts from.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// Whether the two fields compute at the same time, given ranks of their own.
+    pub fn runs_together(&self) -> bool {
+        !matches!(self.order, InTurn | Leapfrog)
+    }
+
+    /// If not, the fluid must cover each coupling step in one step of its own.
+    pub fn may_subcycle(&self) -> bool {
+        self.name != "alg0"
+    }
+
+    /// The ρ∞ of generalised-α that the structure needs, if the trapezoidal rule will not do.
+    pub fn spectral_radius(&self) -> Option<f64> {
+        (self.order == Overlapped).then_some(0.7)
+    }
+
+    /// Exchanges, there and back, in a step. The fluid advances once in each.
+    pub fn exchanges(&self) -> usize {
+        if self.order == Halves { 2 } else { 1 }
+    }
+
+    /// Structural solves in a step.
+    pub fn structure_solves(&self) -> usize {
+        self.exchanges()
+    }
+
+    /// The fluid's time minus the structure's after any step, in steps: 0 or −½.
+    pub fn fluid_clock_offset(&self) -> f64 {
+        if self.order == Leapfrog { -0.5 } else { 0.0 }
+    }
+}
+
+fn read_prediction(coupling: &Section) -> Result<Option<Prediction>> {
+    if let Ok(named) = coupling.choice("prediction", &[("filtered", Filtered)]).optional() {
+        return Ok(named);
+    }
+    match coupling.reals("prediction", Range::closed(-2.0, 2.0)).optional() {
+        Ok(Some(weights)) if weights.len() == 2 => Ok(Some(Linear(weights[0], weights[1]))),
+        _ => Err(coupling
+            .origin("prediction")
+            .error("this is not a prediction", "give \"filtered\", or `[a0, a1]` with both from -2 to 2")),
+    }
+}

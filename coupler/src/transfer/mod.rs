@@ -1,0 +1,154 @@
+//! Motion H U from the structure's nodes to the fluid's points, and loads HᵀF back.
+
+mod carry;
+mod geometry;
+mod intermediate;
+mod nearby;
+mod operator;
+mod settings;
+mod spline;
+mod survey;
+
+use aerolace_common::comm::Comm;
+use aerolace_common::{Origin, Point, Result};
+
+use geometry::{Vector, area_vector};
+use nearby::Nearby;
+use operator::Operator;
+pub use settings::{TransferMethod, TransferSettings};
+pub use survey::Survey;
+
+use crate::{Facet, FluidInterface, Nodal, Surface};
+
+/// The intermediate mesh is chosen if the structure is finer under this share of the interface's area.
+const FINER_SHARE: f64 = 0.05;
+
+/// The linear map between the two sides of the interface. It conserves force, moment and work.
+///
+/// Applying it allocates nothing, and involves only the ranks that share a piece of interface. A rank passes
+/// empty slices for a field that it does not hold.
+pub struct Transfer {
+    operator: Operator,
+    survey: Survey,
+    /// How many fluid points and structural nodes this rank has.
+    pub(crate) points: usize,
+    pub(crate) nodes: usize,
+}
+
+impl Transfer {
+    /// Collective over `world`. Each rank describes the fields that it holds. All get the same error.
+    pub fn new(
+        world: &Comm,
+        fluid: Option<FluidInterface>,
+        surface: Option<Surface>,
+        settings: &TransferSettings,
+    ) -> Result<Self> {
+        let (fluid, surface) = (fluid.unwrap_or_default(), surface.unwrap_or_default());
+        world.agree(check_descriptions(&fluid, &surface))?;
+        let owned = &fluid.points[..fluid.owned];
+        let points = world.sum(owned.len() as f64) as usize;
+        if points == 0 {
+            let remedy = "mark the boundary that the structure moves as `interface` in `fluid.boundaries`";
+            return Err(settings.gap_origin.error("the fluid has no interface", remedy));
+        }
+        if !world.any(!surface.facets.is_empty()) {
+            let remedy = "give it shells, beams, solids, a rigid body or modal points for the fluid to touch";
+            return Err(settings.gap_origin.error("the structure has no surface", remedy));
+        }
+        let fluid_box = survey::bounding_box(world, owned.iter().copied());
+        let used_nodes = surface.facets.iter().flat_map(Facet::nodes);
+        let structure_box = survey::bounding_box(world, used_nodes.map(|&node| surface.nodes[node]));
+
+        let tolerance = 1e-13 * fluid_box.iter().map(|&corner| Vector::from(corner).norm()).sum::<f64>();
+        let nearby = Nearby::fetch(world, &needs(&fluid), &surface, tolerance);
+        let [gap, unexplained_gap] = survey::gaps(world, owned, &nearby);
+        let intermediate = match settings.method {
+            TransferMethod::Auto => is_structure_finer(world, &fluid, &nearby),
+            method => method == TransferMethod::Intermediate,
+        };
+        let survey = Survey { points, gap, fluid_box, structure_box, intermediate };
+        let has_body = world.any(surface.facets.iter().any(|facet| matches!(facet, Facet::Body(_))));
+        survey.check(unexplained_gap, has_body, settings)?;
+
+        let nodes = surface.nodes.len();
+        let operator = if intermediate {
+            Operator::new(world, intermediate::rows(&fluid, &nearby), nodes)
+        } else {
+            Operator::new(world, owned.iter().map(|&point| nearby.row(&point.into())), nodes)
+        };
+        Ok(Self { operator, survey, points: owned.len(), nodes })
+    }
+
+    pub fn survey(&self) -> &Survey {
+        &self.survey
+    }
+
+    /// Sets the displacement (or velocity) of this rank's fluid points from that of the structure's nodes.
+    pub fn motion(&mut self, nodal: &[Nodal], at_points: &mut [Point]) {
+        self.operator.apply([nodal], [at_points]);
+    }
+
+    /// Displacement and velocity in one message.
+    pub(crate) fn motions(&mut self, nodal: [&[Nodal]; 2], at_points: [&mut [Point]; 2]) {
+        self.operator.apply(nodal, at_points);
+    }
+
+    /// Sets this rank's share of the nodal loads from the forces at the fluid's points.
+    pub fn loads(&mut self, at_points: &[Point], nodal: &mut [Nodal]) {
+        self.operator.apply_transpose(at_points, nodal);
+    }
+
+    /// The diagonal of the interface's bounding box.
+    pub(crate) fn size(&self) -> f64 {
+        survey::diagonal(self.survey.fluid_box)
+    }
+}
+
+/// No point of a face is further from its nearest facet than a vertex's distance plus the face's diameter.
+fn needs(fluid: &FluidInterface) -> Vec<(Vector, f64)> {
+    let mut needs: Vec<(Vector, f64)> = fluid.points[..fluid.owned].iter().map(|&point| (point.into(), 0.0)).collect();
+    for (_, face) in fluid.faces.iter() {
+        let corners = intermediate::corners(fluid, face);
+        needs.push((corners[0], 2.0 * corners.iter().map(|corner| (corner - corners[0]).norm()).fold(0.0, f64::max)));
+    }
+    needs
+}
+
+fn is_structure_finer(world: &Comm, fluid: &FluidInterface, nearby: &Nearby) -> bool {
+    let mut areas = [0.0; 2];
+    for (_, face) in fluid.faces.iter().filter(|(_, face)| (face[0] as usize) < fluid.owned) {
+        let corners = intermediate::corners(fluid, face);
+        areas[usize::from(intermediate::is_coarser(&corners, nearby))] += area_vector(&corners).norm();
+    }
+    world.sum_each(&mut areas);
+    areas[1] > FINER_SHARE * (areas[0] + areas[1])
+}
+
+/// Other people's solvers fill these in too.
+fn check_descriptions(fluid: &FluidInterface, surface: &Surface) -> Result<()> {
+    let is_sound = |facet: &Facet| {
+        facet.nodes().iter().all(|&node| node < surface.nodes.len())
+            && match facet {
+                Facet::Body(_) => true,
+                Facet::Beam([a, b]) => surface.nodes[*a] != surface.nodes[*b],
+                Facet::Shell(nodes) => (3..=4).contains(&nodes.len()),
+                Facet::Face(nodes) => (2..=4).contains(&nodes.len()),
+                Facet::Scatter(nodes) => !nodes.is_empty(),
+            }
+    };
+    let problem = if !fluid.points.iter().chain(&surface.nodes).flatten().all(|x| x.is_finite()) {
+        "a point of the interface is not finite".into()
+    } else if fluid.owned > fluid.points.len()
+        || fluid.faces.vertices().iter().any(|&i| i as usize >= fluid.points.len())
+    {
+        "the fluid's interface names points that it does not list".into()
+    } else if let Some(facet) = surface.facets.iter().find(|facet| !is_sound(facet)) {
+        format!("the structure's facet {facet:?} has missing or coincident nodes")
+    } else {
+        return Ok(());
+    };
+    Err(Origin::default().error(problem, "correct the model; `FluidInterface` and `Surface` state what is expected"))
+}
+
+#[cfg(test)]
+mod tests;
