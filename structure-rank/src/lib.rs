@@ -1,3 +1,24 @@
 //! Finite-element structures solved by distributed FETI-DP.
+//!
+//! Settings give a [`model`], which the root prepares into a part for each rank. A rank assembles its part
+//! into a system, on which time steps, static solutions and modes all run.
 
+mod element;
+mod feti;
+mod linear;
 pub mod model;
+mod modes;
+mod motion;
+mod prepare;
+mod probes;
+mod rank;
+mod settings;
+mod shapes;
+mod system;
+mod time;
+
+pub use rank::{Size, StructureRank, Work};
+pub use settings::StructureSettings;
+
+#[cfg(test)]
+mod tests;

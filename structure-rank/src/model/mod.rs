@@ -14,6 +14,7 @@ use aerolace_coupler::Nodal;
 use serde::{Deserialize, Serialize};
 
 pub use element::{Beam, Element, Kind, MaterialAxis, Shell};
+pub(crate) use material::strain_rotation;
 pub use material::{Isotropic, Lamina};
 pub use section::{BeamSection, Ply, ShellSection};
 
@@ -28,8 +29,8 @@ pub enum Model {
 
 /// A finite-element model.
 ///
-/// A node has the unknowns that its elements give it. Any direction at a node with neither stiffness nor mass
-/// is held fixed, so unused nodes and the rotations of solids need no supports.
+/// A node has the unknowns that its elements give it. Any direction at a node with no stiffness is held
+/// fixed, as by Nastran's AUTOSPC, so unused nodes and the rotations of solids need no supports.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ElementModel {
     /// The file or case table that errors blame.
@@ -44,6 +45,13 @@ pub struct ElementModel {
     pub mass_scale: Option<f64>,
     /// Remarks to print once, such as the cards that were ignored.
     pub notes: Vec<String>,
+}
+
+impl ElementModel {
+    /// Adds an element, numbered by its position.
+    pub(crate) fn push(&mut self, nodes: Vec<usize>, kind: Kind) {
+        self.elements.push(Element { id: self.elements.len() as u64 + 1, nodes, kind });
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -33,6 +33,16 @@ pub struct Ply {
 }
 
 impl ShellSection {
+    /// Whether it is more than a membrane.
+    pub(crate) fn bends(&self) -> bool {
+        (0..3).any(|index| self.bending[index][index] > 0.0)
+    }
+
+    /// Whether it resists every strain and every curvature.
+    pub(crate) fn is_complete(&self) -> bool {
+        [self.membrane, self.bending].into_iter().all(|moduli| Matrix3::from(moduli).determinant() > 0.0)
+    }
+
     /// One material through the thickness.
     pub fn uniform(material: Lamina, thickness: f64) -> Self {
         Self::laminate(&[Ply { material, thickness, angle: 0.0 }], -thickness / 2.0)

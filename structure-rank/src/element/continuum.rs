@@ -1,0 +1,58 @@
+//! Plane and solid elements, with incompatible modes so that they bend without locking.
+
+use nalgebra::{DMatrix, Vector3};
+
+use super::basis::Basis;
+use super::{Matrices, eliminate};
+use crate::model::{Isotropic, MassMatrix};
+
+pub(super) fn matrices(
+    dimension: usize,
+    points: &[Vector3<f64>],
+    material: &Isotropic,
+    plane_stress: bool,
+    mass_matrix: MassMatrix,
+) -> Option<Matrices> {
+    let Isotropic { young, poisson, density, .. } = *material;
+    let shear = young / (2.0 * (1.0 + poisson));
+    let lame = 2.0 * shear * poisson / (1.0 - if plane_stress { poisson } else { 2.0 * poisson });
+    let (basis, nodes) = (Basis::new(dimension, points.len()), points.len());
+
+    let stations = basis.stations(points, false)?;
+    let size = dimension * (nodes + stations[0].incompatible.len());
+    let mut compact = DMatrix::zeros(size, size);
+    for station in &stations {
+        let gradients = || station.functions.iter().map(|own| &own.1).chain(&station.incompatible).enumerate();
+        for ((a, left), (b, right)) in gradients().flat_map(|left| gradients().map(move |right| (left, right))) {
+            let mut block = lame * left * right.transpose() + shear * right * left.transpose();
+            (0..3).for_each(|axis| block[(axis, axis)] += shear * left.dot(right));
+            for (i, j) in (0..dimension).flat_map(|i| (0..dimension).map(move |j| (i, j))) {
+                compact[(dimension * a + i, dimension * b + j)] += station.weight * block[(i, j)];
+            }
+        }
+    }
+    eliminate(&mut compact, None, dimension * nodes..size);
+
+    let mut scalar = DMatrix::zeros(nodes, nodes);
+    for station in basis.stations(points, true)? {
+        for (a, b) in (0..nodes).flat_map(|a| (0..nodes).map(move |b| (a, b))) {
+            scalar[(a, b)] += density * station.weight * station.functions[a].0 * station.functions[b].0;
+        }
+    }
+    if mass_matrix == MassMatrix::Lumped {
+        // Row sums would be negative at a quadratic element's corners, so scale the diagonal instead.
+        let factor = if density > 0.0 { scalar.sum() / scalar.trace() } else { 0.0 };
+        scalar = DMatrix::from_diagonal(&(scalar.diagonal() * factor));
+    }
+
+    let spread = |entry: &dyn Fn([usize; 4]) -> f64| {
+        DMatrix::from_fn(6 * nodes, 6 * nodes, |row, column| {
+            let (i, j) = (row % 6, column % 6);
+            if i < dimension && j < dimension { entry([row / 6, i, column / 6, j]) } else { 0.0 }
+        })
+    };
+    Some(Matrices {
+        stiffness: spread(&|[a, i, b, j]| compact[(dimension * a + i, dimension * b + j)]),
+        mass: spread(&|[a, i, b, j]| if i == j { scalar[(a, b)] } else { 0.0 }),
+    })
+}

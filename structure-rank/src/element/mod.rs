@@ -1,0 +1,139 @@
+//! Element matrices, on the six global components of each node.
+
+mod basis;
+mod beam;
+mod continuum;
+mod interpolation;
+mod shell;
+
+use aerolace_common::Result;
+use aerolace_common::mesh::Shape;
+use aerolace_coupler::Nodal;
+use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
+
+use crate::model::{Element, ElementModel, Kind, Node};
+pub(crate) use basis::TETRAHEDRON_EDGES;
+pub(crate) use interpolation::{Interpolation, interpolate};
+
+pub(crate) struct Matrices {
+    pub stiffness: DMatrix<f64>,
+    pub mass: DMatrix<f64>,
+}
+
+/// An element's shape, whose vertices are its first nodes. `None` if it has the wrong number of nodes.
+pub(crate) fn shape(element: &Element) -> Option<Shape> {
+    Some(match (&element.kind, element.nodes.len()) {
+        (Kind::Shell(_) | Kind::Plane { .. }, count @ (3 | 4)) => Shape::of_face(count),
+        (Kind::Beam(_) | Kind::Rod { .. }, 2) => Shape::Line,
+        (Kind::Spring { directions, .. } | Kind::ScalarMass { directions, .. }, count @ (1 | 2))
+            if directions.len() == count =>
+        {
+            Shape::of_face(count)
+        }
+        (Kind::Mass { .. }, 1) => Shape::Vertex,
+        (Kind::Solid { .. }, 4 | 10) => Shape::Tetrahedron,
+        (Kind::Solid { .. }, 6) => Shape::Prism,
+        (Kind::Solid { .. }, 8) => Shape::Hexahedron,
+        _ => return None,
+    })
+}
+
+pub(crate) fn matrices(model: &ElementModel, element: &Element) -> Result<Matrices> {
+    let nodes: Vec<&Node> = element.nodes.iter().map(|&node| &model.nodes[node]).collect();
+    let points: Vec<Vector3<f64>> = nodes.iter().map(|node| node.at.into()).collect();
+    let lumping = model.mass_matrix;
+    let mut own =
+        Matrices::zeros(if shape(element).is_some_and(|shape| shape.dimension() < 2) { nodes.len() } else { 0 });
+    let matrices = match &element.kind {
+        Kind::Shell(shell) => shell::matrices(&nodes, &points, shell, &model.shell_sections[shell.section], lumping),
+        Kind::Beam(beam) => beam::matrices(&points, beam, &model.beam_sections[beam.section], lumping),
+        Kind::Plane { material, strain } => continuum::matrices(2, &points, material, !strain, lumping),
+        Kind::Solid { material } => continuum::matrices(3, &points, material, false, lumping),
+        Kind::Rod { axial, torsional, mass_per_length } => {
+            let span = points[1] - points[0];
+            span.try_normalize(0.0).map(|axis| {
+                let (along, about) = ([axis.x, axis.y, axis.z, 0., 0., 0.], [0., 0., 0., axis.x, axis.y, axis.z]);
+                own.stiffness = (scalar(&[along; 2]) * *axial + scalar(&[about; 2]) * *torsional) / span.norm();
+                (0..3)
+                    .for_each(|axis| beam::add_line_mass(&mut own.mass, axis, mass_per_length * span.norm(), lumping));
+                own
+            })
+        }
+        Kind::Spring { stiffness, directions } => Some(Matrices { stiffness: scalar(directions) * *stiffness, ..own }),
+        Kind::ScalarMass { mass, directions } => Some(Matrices { mass: scalar(directions) * *mass, ..own }),
+        Kind::Mass { mass, offset, inertia } => {
+            (0..3).for_each(|axis| own.mass[(axis, axis)] = *mass);
+            own.mass.view_mut((3, 3), (3, 3)).copy_from(&Matrix3::from(*inertia));
+            Some(own.to_nodes(&Matrix3::identity(), &[(*offset).into()]))
+        }
+    };
+    let finite = |own: &Matrices| own.stiffness.iter().chain(&own.mass).all(|entry| entry.is_finite());
+    let mut matrices = matrices.filter(finite).ok_or_else(|| {
+        let ids: Vec<String> = nodes.iter().map(|node| node.id.to_string()).collect();
+        model.origin.error(
+            format!("element {} on nodes {} is degenerate", element.id, ids.join(", ")),
+            "look for coincident nodes, a folded shape, an orientation vector or material axis that gives no \
+             direction, or properties that overflow",
+        )
+    })?;
+    matrices.mass *= model.mass_scale.unwrap_or(1.0);
+    Ok(matrices)
+}
+
+/// The matrix of (d₀·u₀ − d₁·u₁)².
+fn scalar(directions: &[Nodal]) -> DMatrix<f64> {
+    let sign = |node: usize| if node == 0 { 1.0 } else { -1.0 };
+    let weights = DVector::from_fn(6 * directions.len(), |index, _| sign(index / 6) * directions[index / 6][index % 6]);
+    &weights * weights.transpose()
+}
+
+impl Matrices {
+    fn zeros(nodes: usize) -> Self {
+        Self { stiffness: DMatrix::zeros(6 * nodes, 6 * nodes), mass: DMatrix::zeros(6 * nodes, 6 * nodes) }
+    }
+
+    /// From axes that are the rows of `axes`, at the ends of rigid `arms`, to global axes at the nodes.
+    fn to_nodes(&self, axes: &Matrix3<f64>, arms: &[Vector3<f64>]) -> Self {
+        let mut map = DMatrix::zeros(6 * arms.len(), 6 * arms.len());
+        for (node, arm) in arms.iter().enumerate() {
+            for (row, column, block) in [(0, 0, *axes), (3, 3, *axes), (0, 3, -axes * arm.cross_matrix())] {
+                map.view_mut((6 * node + row, 6 * node + column), (3, 3)).copy_from(&block);
+            }
+        }
+        let back = map.transpose();
+        Self { stiffness: &back * (&self.stiffness * &map), mass: &back * (&self.mass * &map) }
+    }
+
+    /// The mass that a uniform translation along each axis moves.
+    pub fn translating_mass(&self) -> [f64; 3] {
+        let along = |axis: usize| (axis..self.mass.nrows()).step_by(6);
+        [0, 1, 2].map(|axis| along(axis).flat_map(|row| along(axis).map(move |column| self.mass[(row, column)])).sum())
+    }
+}
+
+/// Static condensation: lets the `released` unknowns follow the others, and zeroes their rows and columns.
+fn eliminate(stiffness: &mut DMatrix<f64>, mut mass: Option<&mut DMatrix<f64>>, released: impl Iterator<Item = usize>) {
+    let before = stiffness.diagonal();
+    let cancelled = |value: f64, index: usize| value <= 1e-13 * before[index];
+    for index in released {
+        let pivot = stiffness[(index, index)];
+        if cancelled(pivot, index) {
+            continue;
+        }
+        let column = stiffness.column(index).into_owned();
+        stiffness.ger(-1.0 / pivot, &column, &column, 1.0);
+        if let Some(mass) = &mut mass {
+            let mut follow = DMatrix::identity(column.len(), column.len());
+            follow.set_row(index, &(column.transpose() / -pivot));
+            follow[(index, index)] = 0.0;
+            **mass = follow.transpose() * &**mass * follow;
+        }
+    }
+    // What is left of a stiffness that cancelled must not pass for a real one.
+    for index in 0..before.len() {
+        if cancelled(stiffness[(index, index)], index) {
+            stiffness.row_mut(index).fill(0.0);
+            stiffness.column_mut(index).fill(0.0);
+        }
+    }
+}

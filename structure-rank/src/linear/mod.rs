@@ -1,0 +1,62 @@
+//! Vectors, matrices and factorisations. Only this module names `faer`, whose generics are slow to compile.
+
+mod cholesky;
+mod dense;
+mod sparse;
+
+use aerolace_common::comm::Comm;
+
+pub(crate) use cholesky::{Cholesky, Failure};
+pub(crate) use dense::{Packed, eigen, inverse};
+pub(crate) use sparse::{Assembly, Symmetric};
+
+/// Partial sums are kept in this many lanes, so that the loops vectorise.
+const LANES: usize = 8;
+
+#[inline(always)]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b[..a.len()].as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..LANES {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    a_rest.iter().zip(b_rest).fold(sums.iter().sum(), |sum, (a, b)| sum + a * b)
+}
+
+/// y += factor · x.
+#[inline(always)]
+pub(crate) fn add(y: &mut [f64], factor: f64, x: &[f64]) {
+    for (y, x) in y.iter_mut().zip(x) {
+        *y += factor * x;
+    }
+}
+
+pub(crate) fn scale(x: &mut [f64], factor: f64) {
+    x.iter_mut().for_each(|x| *x *= factor);
+}
+
+/// Σ wᵢxᵢ².
+pub(crate) fn weighted_square(weights: &[f64], x: &[f64]) -> f64 {
+    weights.iter().zip(x).map(|(weight, x)| weight * x * x).sum()
+}
+
+/// The product of `x` with each of `vectors`, summed over the ranks.
+pub(crate) fn products(comm: &Comm, vectors: &[Vec<f64>], x: &[f64]) -> Vec<f64> {
+    let mut products: Vec<f64> = vectors.iter().map(|vector| dot(vector, x)).collect();
+    comm.sum_each(&mut products);
+    products
+}
+
+pub(crate) fn combination(vectors: &[Vec<f64>], amounts: &[f64], size: usize) -> Vec<f64> {
+    let mut sum = vec![0.0; size];
+    vectors.iter().zip(amounts).for_each(|(vector, &amount)| add(&mut sum, amount, vector));
+    sum
+}
+
+/// Runs `kernel`, which must be inlined, with the widest vector instructions of this processor.
+#[inline(always)]
+fn vectorised(kernel: impl FnOnce()) {
+    pulp::Arch::new().dispatch(kernel);
+}

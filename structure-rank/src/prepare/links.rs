@@ -1,0 +1,70 @@
+//! Expresses every component of every node in the independent ones, through any chain of rigid links.
+
+use std::collections::BTreeMap;
+
+use aerolace_common::Result;
+use nalgebra::Vector3;
+
+use crate::model::{ElementModel, RigidLink};
+
+/// A sum of multiples of independent components, each numbered as 6 × node + component.
+type Sum = Vec<(usize, f64)>;
+
+/// The sum for each component that follows a link, by its number.
+pub(super) fn resolve(model: &ElementModel) -> Result<BTreeMap<usize, Sum>> {
+    let mut links = BTreeMap::new();
+    let name = |number: usize| format!("component {} of node {}", number % 6 + 1, model.nodes[number / 6].id);
+    for link in &model.links {
+        for number in (0..6).filter(|&component| link.components[component]).map(|own| 6 * link.follower + own) {
+            if model.nodes[link.follower].fixed[number % 6] {
+                let problem = format!("{} is held by a support and also follows rigid link {}", name(number), link.id);
+                return Err(model.origin.error(problem, "support the link's independent node instead"));
+            }
+            if let Some(other) = links.insert(number, link) {
+                let problem = format!("{} follows both rigid links {} and {}", name(number), other.id, link.id);
+                return Err(model.origin.error(problem, "make it dependent in only one of them"));
+            }
+        }
+    }
+    let mut sums = BTreeMap::<usize, Sum>::new();
+    for &start in links.keys() {
+        let mut path = vec![start];
+        while let Some(&number) = path.last() {
+            let leaders = leaders(model, links[&number], number % 6);
+            let pending = leaders.iter().find(|(leader, _)| links.contains_key(leader) && !sums.contains_key(leader));
+            if let Some(&(leader, _)) = pending {
+                if path.len() > links.len() {
+                    let problem = format!("{} follows itself, through rigid link {}", name(leader), links[&leader].id);
+                    return Err(model.origin.error(problem, "break the loop of rigid links"));
+                }
+                path.push(leader);
+                continue;
+            }
+            let mut sum = Sum::new();
+            for (leader, factor) in leaders {
+                for &(source, weight) in sums.get(&leader).map_or(&[(leader, 1.0)][..], Vec::as_slice) {
+                    match sum.iter_mut().find(|term| term.0 == source) {
+                        Some(term) => term.1 += factor * weight,
+                        None => sum.push((source, factor * weight)),
+                    }
+                }
+            }
+            sums.insert(number, sum);
+            path.pop();
+        }
+    }
+    Ok(sums)
+}
+
+/// One of the follower's components in terms of the leader's.
+fn leaders(model: &ElementModel, link: &RigidLink, component: usize) -> Sum {
+    let (leader, follower) = (&model.nodes[link.leader], &model.nodes[link.follower]);
+    let halves = |nodal: [f64; 6]| (Vector3::from_row_slice(&nodal[..3]), Vector3::from_row_slice(&nodal[3..]));
+    let (along, about) = halves(follower.direction(component));
+    let arm = Vector3::from(follower.at) - Vector3::from(leader.at);
+    let term = |own: usize| {
+        let (translation, rotation) = halves(leader.direction(own));
+        (6 * link.leader + own, along.dot(&(translation + rotation.cross(&arm))) + about.dot(&rotation))
+    };
+    (0..6).map(term).filter(|term| term.1 != 0.0).collect()
+}

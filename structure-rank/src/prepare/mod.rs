@@ -1,0 +1,197 @@
+//! Turns a whole model, on the root, into the part that each rank keeps.
+
+mod decomposition;
+mod links;
+mod split;
+mod topology;
+mod unknowns;
+
+use aerolace_common::{Origin, Result};
+use aerolace_coupler::Facet;
+use nalgebra::Vector3;
+use serde::{Deserialize, Serialize};
+
+use crate::element;
+use crate::feti::Layout;
+use crate::model::{Element, ElementModel, Kind, ModalModel, Model, Node};
+use crate::motion::NodeMap;
+use decomposition::Decomposition;
+use topology::Topology;
+pub(crate) use topology::facet_nodes;
+use unknowns::Unknowns;
+
+/// Up to this many unknowns the default is one subdomain, which is the fastest way on a few ranks.
+const DIRECT_UNKNOWNS: usize = 150_000;
+const UNKNOWNS_PER_SUBDOMAIN: usize = 10_000;
+/// A subdomain's interface is dense: one of this size takes 5 GB to set up.
+const LARGEST_INTERFACE: usize = 12_000;
+
+/// One rank's subdomains, end to end. A node on several of them is there once for each.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Part {
+    /// Without links, which `map` accounts for.
+    pub model: ElementModel,
+    /// Each node's position in the whole model.
+    pub node_numbers: Vec<u32>,
+    pub map: NodeMap,
+    pub facets: Vec<Facet>,
+    pub unknowns: Vec<Unknown>,
+    pub layout: Layout,
+    pub whole: Whole,
+}
+
+/// Which unknown of the whole model this is.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Unknown {
+    pub number: u32,
+    pub node_id: u64,
+    pub component: u8,
+}
+
+/// What every rank knows of the whole model.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Whole {
+    pub unknowns: usize,
+    pub subdomains: usize,
+    /// The diagonal of the bounding box.
+    pub extent: f64,
+    pub notes: Vec<String>,
+    /// If the unknowns are mass-normalised modes, their frequencies in ascending order.
+    pub omegas: Option<Vec<f64>>,
+}
+
+pub(crate) struct Options<'a> {
+    pub ranks: usize,
+    pub subdomains: Option<usize>,
+    pub subdomains_origin: &'a Origin,
+    /// Whether a direction with no stiffness is meant to be free.
+    pub keep_slack: bool,
+}
+
+pub(crate) fn parts(model: Model, options: &Options) -> Result<Vec<Part>> {
+    match model {
+        Model::Elements(model) => of_elements(model, options),
+        Model::Modal(model) => of_modes(model, options.ranks),
+    }
+}
+
+fn extent(nodes: &[Node]) -> f64 {
+    let points = || nodes.iter().map(|node| Vector3::from(node.at));
+    let ends = points().reduce(|a, b| a.inf(&b)).zip(points().reduce(|a, b| a.sup(&b)));
+    ends.map_or(0.0, |(low, high)| (high - low).norm())
+}
+
+fn of_elements(mut model: ElementModel, options: &Options) -> Result<Vec<Part>> {
+    if let Some(odd) = model.elements.iter().find(|element| element::shape(element).is_none()) {
+        let problem = format!("element {} cannot have {} nodes", odd.id, odd.nodes.len());
+        return Err(model.origin.error(problem, "mesh it with the elements listed in docs/structure.md"));
+    }
+    let unknowns = Unknowns::new(&model, options.keep_slack)?;
+    let count = unknowns.components.len();
+    if count == 0 {
+        return Err(model
+            .origin
+            .error("the structure cannot move", "give it elements with stiffness, and fewer supports"));
+    }
+    // A rod with no properties draws each link and keeps its nodes with a subdomain.
+    let rod = Kind::Rod { axial: 0.0, torsional: 0.0, mass_per_length: 0.0 };
+    let links = std::mem::take(&mut model.links).into_iter();
+    let links = links.filter(|link| model.nodes[link.leader].at != model.nodes[link.follower].at);
+    model.elements.extend(links.map(|link| Element {
+        id: link.id,
+        nodes: vec![link.leader, link.follower],
+        kind: rod.clone(),
+    }));
+
+    let Topology { neighbours, mut facets } = Topology::new(&model);
+    let default = if count <= DIRECT_UNKNOWNS { 1 } else { count.div_ceil(UNKNOWNS_PER_SUBDOMAIN) };
+    let mut subdomains = options.subdomains.unwrap_or(default).min(model.elements.len());
+    if facets.is_empty() {
+        // One facet carries the whole surface, so it needs every node on one subdomain.
+        facets.push((0, bare_surface(&model, &unknowns)));
+        subdomains = 1;
+    }
+    let decomposition = Decomposition::new(&model, &unknowns, &neighbours, subdomains)?;
+    let subdomains = decomposition.elements.len();
+    let mut notes = notes(&mut model, &unknowns);
+    if let Some(asked) = options.subdomains.filter(|&asked| asked != subdomains) {
+        notes
+            .push(format!("the structure could be divided into only {subdomains} of the {asked} subdomains asked for"));
+    }
+    let whole = Whole { unknowns: count, subdomains, extent: extent(&model.nodes), notes, omegas: None };
+    let mut parts = split::split(&model, &unknowns, &decomposition, facets, options.ranks);
+    let boundaries = parts.iter().flat_map(|part| &part.layout.boundaries);
+    if let Some(size) = boundaries.map(|boundary| boundary.range.len()).find(|&size| size > LARGEST_INTERFACE) {
+        let problem = format!("a subdomain has {size} interface unknowns, above the limit of {LARGEST_INTERFACE}");
+        return Err(options.subdomains_origin.error(problem, "use more subdomains, or 1 for a direct solve"));
+    }
+    parts.iter_mut().for_each(|part| part.whole = whole.clone());
+    Ok(parts)
+}
+
+/// The surface of a model that has only masses, springs and rods: a body if one node moves all the others.
+fn bare_surface(model: &ElementModel, unknowns: &Unknowns) -> Facet {
+    let mut nodes: Vec<usize> = model.elements.iter().flat_map(|element| &element.nodes).copied().collect();
+    nodes.sort_unstable();
+    nodes.dedup();
+    let first = unknowns.components[0] / 6;
+    if unknowns.components.iter().all(|number| number / 6 == first) && nodes.contains(&first) {
+        return Facet::Body(first);
+    }
+    Facet::Scatter(nodes)
+}
+
+fn notes(model: &mut ElementModel, unknowns: &Unknowns) -> Vec<String> {
+    let mut notes = std::mem::take(&mut model.notes);
+    if let Some(&first) = unknowns.held.first() {
+        notes.push(format!(
+            "directions with mass but no stiffness are held fixed, at {} node(s) starting with node {}",
+            unknowns.held.len(),
+            model.nodes[first].id
+        ));
+    }
+    let locks = |element: &&Element| {
+        matches!((&element.kind, element.nodes.len()), (Kind::Solid { .. }, 4) | (Kind::Plane { .. }, 3))
+    };
+    if let count @ 1.. = model.elements.iter().filter(locks).count() {
+        notes.push(format!(
+            "{count} four-node tetrahedra or plane triangles have constant strain and are far too stiff in bending, so \
+             frequencies will be too high: mesh with second-order tetrahedra, hexahedra or quadrilaterals"
+        ));
+    }
+    notes
+}
+
+/// The root keeps all the points.
+fn of_modes(mut model: ModalModel, ranks: usize) -> Result<Vec<Part>> {
+    if model.modes.is_empty() || model.points.is_empty() {
+        return Err(model.origin.error("the modal model is empty", "give at least one point and one mode"));
+    }
+    model.modes.sort_by(|a, b| a.omega.total_cmp(&b.omega));
+    let nodes: Vec<Node> = model.points.iter().zip(1..).map(|(&at, id)| Node::new(id, at)).collect();
+    let whole = Whole {
+        unknowns: model.modes.len(),
+        subdomains: 1,
+        extent: extent(&nodes),
+        notes: model.notes,
+        omegas: Some(model.modes.iter().map(|mode| mode.omega).collect()),
+    };
+    let shapes = model.modes.iter().map(|mode| {
+        mode.shape.iter().map(|&[x, y, z]| [x, y, z, 0.0, 0.0, 0.0].map(|own| own / mode.mass.sqrt())).collect()
+    });
+    let empty = ElementModel { origin: model.origin, ..ElementModel::default() };
+    let mut parts: Vec<Part> =
+        (0..ranks).map(|_| Part { model: empty.clone(), whole: whole.clone(), ..Part::default() }).collect();
+    parts[0].map = NodeMap::of_shapes(nodes.len(), &shapes.collect::<Vec<_>>());
+    parts[0].node_numbers = (0..nodes.len() as u32).collect();
+    parts[0].facets = vec![Facet::Scatter((0..nodes.len()).collect())];
+    // Points with no mass of their own, for probes and pictures.
+    let point = Kind::Mass { mass: 0.0, offset: [0.0; 3], inertia: [[0.0; 3]; 3] };
+    parts[0].model.elements = nodes
+        .iter()
+        .enumerate()
+        .map(|(index, node)| Element { id: node.id, nodes: vec![index], kind: point.clone() })
+        .collect();
+    parts[0].model.nodes = nodes;
+    Ok(parts)
+}

@@ -1,0 +1,265 @@
+//! One rank's part of the structure, as the coupler and the launcher use it.
+
+use aerolace_common::comm::Comm;
+use aerolace_common::mesh::Elements;
+use aerolace_common::{Point, Result};
+use aerolace_coupler::{Nodal, Structure, Surface};
+
+use crate::linear::dot;
+use crate::modes::Modes;
+use crate::motion::NodeMap;
+use crate::prepare::{self, Part, facet_nodes};
+use crate::probes::Probes;
+use crate::system::{Blend, System};
+use crate::time::{Integrator, State};
+use crate::{StructureSettings, element};
+
+/// The whole structure, the same on every rank.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Size {
+    /// The unknowns that are stepped: for a reduced or modal model, its modes.
+    pub dofs: usize,
+    pub subdomains: usize,
+    /// A table of modes has none.
+    pub mass: Option<f64>,
+    /// Remarks to print once.
+    pub notes: Vec<String>,
+}
+
+/// What the time steps since the last [`StructureRank::start`] have cost, the same on every rank.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Work {
+    /// One for each step, trial steps included.
+    pub solves: usize,
+    pub feti_iterations: usize,
+}
+
+/// Methods that take `&mut self` are collective. The others do not communicate.
+pub struct StructureRank {
+    pub(crate) part: Part,
+    pub(crate) system: System,
+    integrator: Integrator,
+    size: Size,
+    /// Set for a rigid body.
+    reference_length: Option<f64>,
+    modes: Modes,
+    probes: Probes,
+    state: State,
+    saved: State,
+    /// The nodes of the surface, and their motion.
+    wetted: Vec<usize>,
+    displacement: Vec<Nodal>,
+    velocity: Vec<Nodal>,
+    work: Work,
+}
+
+impl StructureRank {
+    /// The root builds the model and deals out its subdomains. The structure starts at rest.
+    pub fn new(comm: &Comm, settings: &StructureSettings) -> Result<Self> {
+        let parts = comm.on_root(|| prepare::parts(settings.source.build()?, &settings.options(comm.size())))?;
+        Self::from_part(comm, settings, comm.scatter(parts.unwrap_or_default()))
+    }
+
+    pub(crate) fn from_part(comm: &Comm, settings: &StructureSettings, mut part: Part) -> Result<Self> {
+        let body = settings.source.body();
+        let (mut system, mass) = match part.whole.omegas.take() {
+            Some(omegas) => (System::modal(comm, &part.model.origin, omegas), None),
+            None => {
+                let dampers = body.and_then(|body| body.dampers());
+                System::assemble(comm, &mut part, dampers, settings.tolerance)
+                    .map(|(system, mass)| (system, Some(mass)))?
+            }
+        };
+        let notes = std::mem::take(&mut part.whole.notes);
+        let mut size = Size { dofs: part.whole.unknowns, subdomains: part.whole.subdomains, mass, notes };
+        if let Some(count) = settings.modes {
+            let modes = Modes::find(&mut system, &part, count)?;
+            let shapes: Vec<_> = modes.shapes.iter().map(|shape| part.map.motions(shape)).collect();
+            part.map = NodeMap::of_shapes(part.model.nodes.len(), &shapes);
+            size.notes.push(format!("the structure's {} unknowns are reduced to {} modes", size.dofs, modes.len()));
+            size.dofs = modes.len();
+            system = System::modal(comm, &part.model.origin, modes.omegas);
+        }
+        let ratios =
+            settings.damping.ratios(if settings.modes.is_some() || mass.is_none() { Some(size.dofs) } else { None });
+        let damped = Modes::find(&mut system, &part, ratios.len())?;
+        let integrator = Integrator::new(&system, settings.rho_infinity, settings.damping.rayleigh, damped, &ratios);
+
+        let mut wetted: Vec<usize> = part.facets.iter_mut().flat_map(|facet| facet_nodes(facet).to_vec()).collect();
+        wetted.sort_unstable();
+        wetted.dedup();
+        for node in part.facets.iter_mut().flat_map(facet_nodes) {
+            *node = wetted.partition_point(|other| other < node);
+        }
+        let rest = State::new(vec![0.0; system.size()], vec![0.0; system.size()]);
+        Ok(Self {
+            part,
+            system,
+            integrator,
+            size,
+            reference_length: body.map(|body| body.reference_length),
+            modes: Modes::default(),
+            probes: Probes::default(),
+            state: rest.clone(),
+            saved: rest,
+            displacement: vec![[0.0; 6]; wetted.len()],
+            velocity: vec![[0.0; 6]; wetted.len()],
+            wetted,
+            work: Work::default(),
+        })
+    }
+
+    pub fn size(&self) -> &Size {
+        &self.size
+    }
+
+    pub fn work(&self) -> Work {
+        self.work
+    }
+
+    /// The lowest natural frequencies in rad/s, fewer if the model has fewer. A rigid mode's is zero.
+    ///
+    /// These modes are kept, normalised by mass, for [`Self::observe`] and [`Self::mode_shape`].
+    pub fn modes(&mut self, count: usize) -> Result<Vec<f64>> {
+        if count != self.modes.len() {
+            self.modes = Modes::find(&mut self.system, &self.part, count)?;
+        }
+        Ok(self.modes.omegas.clone())
+    }
+
+    /// Starts afresh: at rest, or in a mode (counted from 1) with this largest displacement and velocity.
+    pub fn start(&mut self, mode: Option<usize>, displacement: f64, velocity: f64) -> Result<()> {
+        let shape = match mode {
+            Some(mode) => self.unit_mode(mode)?,
+            None => vec![0.0; self.system.size()],
+        };
+        let scaled = |factor: f64| shape.iter().map(|x| factor * x).collect();
+        self.reset(State::new(scaled(displacement), scaled(velocity)));
+        self.work = Work::default();
+        Ok(())
+    }
+
+    /// A mode whose largest displacement is 1.
+    fn unit_mode(&mut self, mode: usize) -> Result<Vec<f64>> {
+        let more = (mode > self.modes.len()).then(|| Modes::find(&mut self.system, &self.part, mode)).transpose()?;
+        let modes = more.as_ref().unwrap_or(&self.modes);
+        let refuse = |problem: String| self.system.origin.error(problem, "choose another `initial.mode`");
+        let shape = modes.shapes.get(mode.wrapping_sub(1));
+        let shape =
+            shape.ok_or_else(|| refuse(format!("there is no mode {mode}: the structure has {}", modes.len())))?;
+        let motions = self.part.map.motions(shape);
+        let largest = |first: usize| {
+            let squares = motions.iter().map(|motion| dot(&motion[first..first + 3], &motion[first..]));
+            self.system.comm.max(squares.fold(0.0, f64::max)).sqrt()
+        };
+        let (translation, rotation, extent) = (largest(0), largest(3), self.part.whole.extent);
+        let size = match self.reference_length {
+            Some(length) => translation.max(length * rotation),
+            // A stick model's pure torsion, measured at about a chord from the axis.
+            None if translation < 1e-3 * extent * rotation => 0.1 * extent * rotation,
+            None if translation == 0.0 => rotation,
+            None => translation,
+        };
+        if size == 0.0 {
+            return Err(refuse(format!("mode {mode} moves no point")));
+        }
+        Ok(shape.iter().map(|x| x / size).collect())
+    }
+
+    /// Puts a probe at each point. Returns their distances from the structure: zero for a rigid body.
+    pub fn watch(&mut self, points: &[Point]) -> Vec<f64> {
+        let distances;
+        (self.probes, distances) = Probes::new(&self.system.comm, &self.part.model, points);
+        if self.reference_length.is_some() { vec![0.0; points.len()] } else { distances }
+    }
+
+    /// This rank's share of three displacements for each probe, then of the coordinate of each kept mode.
+    pub fn observe(&self, shares: &mut [f64]) {
+        let now = &self.state.displacement;
+        let values = self.probes.read(&self.part.map, now).chain(self.modes.momenta.iter().map(|own| dot(own, now)));
+        shares.iter_mut().zip(values).for_each(|(share, value)| *share = value);
+    }
+
+    /// This rank's nodes and elements, to draw. A second-order element is given by its corners.
+    pub fn mesh(&self) -> (Vec<Point>, Elements) {
+        let cells = self.part.model.elements.iter().filter_map(|element| {
+            let shape = element::shape(element)?;
+            Some((shape, element.nodes[..shape.vertices()].iter().map(|&node| node as u32).collect::<Vec<_>>()))
+        });
+        (self.part.model.nodes.iter().map(|node| node.at).collect(), cells.collect())
+    }
+
+    /// The present displacement and rotation of each node of [`Self::mesh`].
+    pub fn motion(&self) -> Vec<Nodal> {
+        self.part.map.motions(&self.state.displacement)
+    }
+
+    /// Likewise for a kept mode, counted from 1.
+    pub fn mode_shape(&self, mode: usize) -> Option<Vec<Nodal>> {
+        Some(self.part.map.motions(self.modes.shapes.get(mode.checked_sub(1)?)?))
+    }
+
+    fn force(&self, load: &[Nodal]) -> Vec<f64> {
+        let mut force = vec![0.0; self.system.size()];
+        self.wetted.iter().zip(load).for_each(|(&node, load)| self.part.map.add_load(&mut force, node, load));
+        force
+    }
+
+    fn reset(&mut self, state: State) {
+        self.saved = state;
+        self.restore();
+    }
+
+    fn update_surface(&mut self) {
+        for (index, &node) in self.wetted.iter().enumerate() {
+            self.displacement[index] = self.part.map.motion(node, &self.state.displacement);
+            self.velocity[index] = self.part.map.motion(node, &self.state.velocity);
+        }
+    }
+}
+
+impl Structure for StructureRank {
+    fn surface(&self) -> Surface {
+        let nodes = self.wetted.iter().map(|&node| self.part.model.nodes[node].at).collect();
+        Surface { nodes, facets: self.part.facets.clone() }
+    }
+
+    fn displacement(&self) -> &[Nodal] {
+        &self.displacement
+    }
+
+    fn velocity(&self) -> &[Nodal] {
+        &self.velocity
+    }
+
+    fn advance(&mut self, mean_load: &[Nodal], step: f64) -> Result<()> {
+        let (force, before) = (self.force(mean_load), self.system.iterations);
+        self.integrator.advance(&mut self.system, &mut self.state, force, step)?;
+        self.work.solves += 1;
+        self.work.feti_iterations += self.system.iterations - before;
+        self.update_surface();
+        Ok(())
+    }
+
+    fn save(&mut self) {
+        self.saved.clone_from(&self.state);
+    }
+
+    fn restore(&mut self) {
+        self.state.clone_from(&self.saved);
+        self.update_surface();
+    }
+
+    fn energy(&self) -> f64 {
+        (self.system.mass.square(&self.state.velocity) + self.system.stiffness.square(&self.state.displacement)) / 2.0
+    }
+
+    fn equilibrate(&mut self, load: &[Nodal]) -> Result<()> {
+        let mut motion = self.force(load);
+        self.system.solve(Blend { stiffness: 1.0, mass: 0.0, dampers: 0.0 }, &mut motion)?;
+        self.reset(State::new(motion, vec![0.0; self.system.size()]));
+        Ok(())
+    }
+}

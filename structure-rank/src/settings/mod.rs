@@ -1,0 +1,84 @@
+//! The `[structure]` table of a case.
+
+mod damping;
+pub(crate) mod material;
+mod source;
+
+use aerolace_common::case::{Range, Section};
+use aerolace_common::geometry::Wing;
+use aerolace_common::{Origin, Result};
+
+use crate::prepare::Options;
+use damping::Damping;
+use source::Source;
+
+const MOST_MODES: usize = 1000;
+
+#[derive(Clone, Debug)]
+pub struct StructureSettings {
+    pub(crate) source: Source,
+    subdomains: Option<usize>,
+    subdomains_origin: Origin,
+    pub(crate) tolerance: f64,
+    /// How many modes the model is reduced to.
+    pub(crate) modes: Option<usize>,
+    pub(crate) rho_infinity: f64,
+    pub(crate) damping: Damping,
+}
+
+impl StructureSettings {
+    /// `dimension` is the fluid's, if the case has one. The default integrator is the trapezoidal rule.
+    pub fn read(section: &Section, dimension: Option<usize>) -> Result<Self> {
+        Self::read_dissipative(section, dimension, None)
+    }
+
+    /// For a coupling scheme that needs dissipation: given a ρ∞, the default integrator is generalised-α with it.
+    pub fn read_dissipative(section: &Section, dimension: Option<usize>, rho_infinity: Option<f64>) -> Result<Self> {
+        let settings = Self {
+            source: Source::read(section, dimension)?,
+            subdomains: section.count("subdomains", 1..=100_000).optional()?,
+            subdomains_origin: section.origin("subdomains"),
+            tolerance: section.real("tolerance", Range::closed(1e-14, 1e-3)).or(1e-9)?,
+            modes: section.count("modes", 1..=MOST_MODES).optional()?,
+            rho_infinity: read_integrator(section, rho_infinity)?,
+            damping: Damping::read(&section.table("damping")?)?,
+        };
+        let is_modal = settings.modes.is_some() || settings.damping.is_modal();
+        if is_modal && settings.source.body().is_some_and(|body| body.dampers().is_some()) {
+            return Err(section.table("model")?.origin("damping").error(
+                "a body's dampers cannot be combined with `structure.modes` or with damping ratios",
+                "keep one or the other",
+            ));
+        }
+        Ok(settings)
+    }
+
+    /// The length and width of a generated panel.
+    pub fn panel_size(&self) -> Option<(f64, f64)> {
+        if let Source::Panel(panel) = &self.source { Some((panel.length, panel.width)) } else { None }
+    }
+
+    /// The planform and section of a generated wing.
+    pub fn wing(&self) -> Option<&Wing> {
+        if let Source::Wing(plate) = &self.source { Some(&plate.wing) } else { None }
+    }
+
+    pub(crate) fn options(&self, ranks: usize) -> Options<'_> {
+        let keep_slack = self.source.body().is_some();
+        Options { ranks, subdomains: self.subdomains, subdomains_origin: &self.subdomains_origin, keep_slack }
+    }
+}
+
+/// ρ∞, which is 1 for the trapezoidal rule.
+fn read_integrator(section: &Section, default: Option<f64>) -> Result<f64> {
+    let choices = &[("trapezoidal", false), ("generalised-alpha", true)];
+    let given = section.has("rho_infinity");
+    if section.choice("integrator", choices).or(given || default.is_some())? {
+        section.real("rho_infinity", Range::closed(0.0, 1.0)).or(default.unwrap_or(0.7))
+    } else if given {
+        let remedy = "remove it, or set `integrator = \"generalised-alpha\"`";
+        Err(section.origin("rho_infinity").error("the trapezoidal rule has no dissipation to set", remedy))
+    } else {
+        Ok(1.0)
+    }
+}

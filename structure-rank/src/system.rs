@@ -1,0 +1,204 @@
+//! The structure's matrices on one rank, and the one solver behind time steps, statics and modes.
+
+use aerolace_common::comm::Comm;
+use aerolace_common::{Error, Origin, Result};
+use nalgebra::DMatrix;
+
+use crate::element;
+use crate::feti::{Feti, Layout, Sharing};
+use crate::linear::{Assembly, Failure, Symmetric, dot, weighted_square};
+use crate::prepare::{Part, Unknown};
+
+/// A motion whose strain energy is below this part of the terms that cancel in it is a rigid one.
+const RIGID: f64 = 2e-15;
+
+/// Multiples of the stiffness, mass and damper matrices.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Blend {
+    pub stiffness: f64,
+    pub mass: f64,
+    pub dampers: f64,
+}
+
+/// The matrices are this rank's shares. Vectors are motions or forces, as [`crate::feti`] describes.
+pub(crate) struct System {
+    pub comm: Comm,
+    pub origin: Origin,
+    pub stiffness: Symmetric,
+    pub mass: Symmetric,
+    pub dampers: Option<Symmetric>,
+    pub solver: Solver,
+    /// FETI-DP iterations so far.
+    pub iterations: usize,
+}
+
+pub(crate) enum Solver {
+    Subdomains {
+        layout: Layout,
+        unknowns: Vec<Unknown>,
+        tolerance: f64,
+        factors: Option<(Blend, Box<Feti>)>,
+    },
+    /// Every rank has every unknown: the amounts of mass-normalised modes of these frequencies.
+    Modal {
+        omegas: Vec<f64>,
+    },
+}
+
+impl System {
+    /// Also gives the total mass. `dampers` ground the components of each node.
+    pub fn assemble(comm: &Comm, part: &mut Part, dampers: Option<[f64; 6]>, tolerance: f64) -> Result<(Self, f64)> {
+        let Part { model, map, .. } = &*part;
+        let [mut stiffness, mut mass] = [0; 2].map(|_| Assembly::new(part.unknowns.len()));
+        let mut totals = [0.0; 3];
+        comm.agree(model.elements.iter().try_for_each(|element| {
+            let own = element::matrices(model, element)?;
+            map.assemble(&mut stiffness, &element.nodes, &own.stiffness);
+            map.assemble(&mut mass, &element.nodes, &own.mass);
+            totals.iter_mut().zip(own.translating_mass()).for_each(|(total, own)| *total += own);
+            Ok(())
+        }))?;
+        comm.sum_each(&mut totals);
+        let dampers = dampers.map(|rates| {
+            let mut assembly = Assembly::new(part.unknowns.len());
+            let own = DMatrix::from_fn(6, 6, |row, column| if row == column { rates[row] } else { 0.0 });
+            (0..model.nodes.len()).for_each(|node| map.assemble(&mut assembly, &[node], &own));
+            assembly.finish()
+        });
+        let (layout, unknowns) = (std::mem::take(&mut part.layout), std::mem::take(&mut part.unknowns));
+        let system = Self {
+            comm: comm.clone(),
+            origin: part.model.origin.clone(),
+            stiffness: stiffness.finish(),
+            mass: mass.finish(),
+            dampers,
+            solver: Solver::Subdomains { layout, unknowns, tolerance, factors: None },
+            iterations: 0,
+        };
+        Ok((system, totals.into_iter().fold(0.0, f64::max)))
+    }
+
+    pub fn modal(comm: &Comm, origin: &Origin, omegas: Vec<f64>) -> Self {
+        let share = f64::from(comm.is_root());
+        Self {
+            comm: comm.clone(),
+            origin: origin.clone(),
+            stiffness: Symmetric::from_diagonal(&omegas.iter().map(|omega| share * omega * omega).collect::<Vec<_>>()),
+            mass: Symmetric::from_diagonal(&vec![share; omegas.len()]),
+            dampers: None,
+            solver: Solver::Modal { omegas },
+            iterations: 0,
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.mass.size()
+    }
+
+    /// The diagonal of the whole of one of this system's matrices.
+    pub fn assembled_diagonal(&self, matrix: &Symmetric) -> Vec<f64> {
+        let mut diagonal = matrix.diagonal();
+        match &self.solver {
+            Solver::Subdomains { layout, .. } => Sharing::new(&self.comm, layout).sum(&mut diagonal),
+            Solver::Modal { .. } => self.comm.sum_each(&mut diagonal),
+        }
+        diagonal
+    }
+
+    /// A motion with values between −1 and 1 that look random, but depend only on the model and the seed.
+    pub fn scrambled(&self, seed: u64) -> Vec<f64> {
+        let value = |number: u32| {
+            let mut bits = (seed << 32 | u64::from(number)).wrapping_add(1);
+            for _ in 0..3 {
+                bits = (bits ^ bits >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            }
+            (bits >> 11) as f64 / (1_u64 << 52) as f64 - 1.0
+        };
+        match &self.solver {
+            Solver::Subdomains { unknowns, .. } => unknowns.iter().map(|unknown| value(unknown.number)).collect(),
+            Solver::Modal { omegas } => (0..omegas.len() as u32).map(value).collect(),
+        }
+    }
+
+    /// Twice the strain energy that round-off could give to, or take from, this motion.
+    pub fn energy_noise(&self, motion: &[f64]) -> f64 {
+        RIGID * self.comm.sum(weighted_square(&self.stiffness.diagonal(), motion))
+    }
+
+    /// Factorises, unless that is done already. A singular matrix is an input error.
+    pub fn factorise(&mut self, blend: Blend) -> Result<()> {
+        let singular = |unknown: Option<&Unknown>| singular(&self.origin, blend, unknown);
+        let (layout, unknowns, factors) = match &mut self.solver {
+            Solver::Modal { omegas } if blend.mass == 0.0 && omegas.contains(&0.0) => return Err(singular(None)),
+            Solver::Modal { .. } => return Ok(()),
+            Solver::Subdomains { factors: Some((done, _)), .. } if *done == blend => return Ok(()),
+            Solver::Subdomains { layout, unknowns, factors, .. } => (layout, unknowns, factors),
+        };
+        let _span = tracing::debug_span!("factorise").entered();
+        *factors = None;
+        let mut terms = vec![(blend.stiffness, &self.stiffness), (blend.mass, &self.mass)];
+        terms.extend(self.dampers.as_ref().map(|dampers| (blend.dampers, dampers)));
+        let explain = |failure| match failure {
+            Failure::Singular(index) => singular(index.and_then(|index| unknowns.get(index))),
+            Failure::TooLarge => self.origin.error(
+                "one rank's factor of the structure would not fit in memory",
+                "use more `structure.subdomains` on more ranks, or a coarser model",
+            ),
+        };
+        *factors = Some((blend, Box::new(Feti::new(&self.comm, layout, Symmetric::combine(&terms), &explain)?)));
+        if blend.mass == 0.0 && self.moves_freely(blend)? {
+            return Err(self.refuse(blend));
+        }
+        Ok(())
+    }
+
+    /// Pivots cannot tell a free body from a flexible one, but the energy of a response can.
+    fn moves_freely(&mut self, blend: Blend) -> Result<bool> {
+        let force: Vec<f64> = self.scrambled(0).iter().zip(self.stiffness.diagonal()).map(|(x, own)| x * own).collect();
+        let mut motion = force.clone();
+        self.solve(blend, &mut motion)?;
+        let energy = self.comm.sum(dot(&force, &motion));
+        Ok(energy.is_nan() || energy <= self.energy_noise(&motion))
+    }
+
+    fn refuse(&mut self, blend: Blend) -> Error {
+        if let Solver::Subdomains { factors, .. } = &mut self.solver {
+            *factors = None;
+        }
+        singular(&self.origin, blend, None)
+    }
+
+    /// Replaces a force by the motion that it causes.
+    pub fn solve(&mut self, blend: Blend, vector: &mut [f64]) -> Result<()> {
+        self.factorise(blend)?;
+        match &mut self.solver {
+            Solver::Subdomains { tolerance, factors, .. } => {
+                let (_, feti) = factors.as_mut().expect("it has just been factorised");
+                self.iterations += feti.solve(vector, *tolerance)?;
+            }
+            Solver::Modal { omegas } => {
+                self.comm.sum_each(vector);
+                vector.iter_mut().zip(omegas).for_each(|(x, omega)| *x /= blend.stiffness * omega.powi(2) + blend.mass);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn singular(origin: &Origin, blend: Blend, unknown: Option<&Unknown>) -> Error {
+    let place =
+        unknown.map_or(String::new(), |own| format!(" (component {} of node {})", own.component + 1, own.node_id));
+    if blend.mass == 0.0 {
+        origin.error(
+            format!(
+                "the structure is not supported{place}: it can move without strain, so it has no static equilibrium"
+            ),
+            "add supports or springs that stop every rigid motion and mechanism",
+        )
+    } else {
+        origin.error(
+            format!("the structure can move with neither stiffness nor mass{place}"),
+            "support that motion or give it mass, and look for negative properties",
+        )
+    }
+}
