@@ -45,6 +45,10 @@ pub(super) struct Half {
 }
 
 impl Half {
+    pub fn ring(&self, node: usize) -> usize {
+        self.nodes[node].0
+    }
+
     /// The wall node that a node's ray is joined to.
     pub fn foot(&self, node: usize) -> usize {
         self.nodes[node].1[0]
@@ -65,7 +69,8 @@ impl Rings {
         2.0 * (self.cells_a_side() as f64 + 2.0) * (self.layers() as f64 + 1.0)
     }
 
-    fn distance(&self, ring: usize, extent: f64) -> f64 {
+    /// From the wall, in a grid that reaches `extent`.
+    pub fn distance(&self, ring: usize, extent: f64) -> f64 {
         let Resolution { first_layer, growth, layers, .. } = self.resolution;
         let (scale, out) = (first_layer / (growth - 1.0), ring as f64 / self.layers() as f64);
         let whole = (extent / scale).ln_1p();

@@ -12,15 +12,16 @@ use aerolace_common::{Origin, Point, Result};
 use nalgebra::Vector3;
 
 use super::draft::{Draft, unmeshable};
+use super::rays::Position;
 use super::rings::{Half, Resolution, Rings};
 use super::spacing::refined;
 use super::{Generator, MeshDefaults};
 
 const RESOLUTION: Resolution = Resolution {
     cells_a_side: 34,
-    nose: 0.1,
+    nose: 0.07,
     tail: 0.25,
-    first_layer: 0.006,
+    first_layer: 0.0045,
     layers: 20,
     growth: 1.32,
     halvings: [0.7, 4.0],
@@ -33,6 +34,10 @@ const TIP_SPACING: f64 = 0.2;
 const LEAN_AT_TIP: f64 = PI / 5.0;
 /// The lean falls by e over this many cells inboard.
 const LEANING_CELLS: f64 = 2.0;
+/// Beyond `FLARE_FROM` chords whole rings move outboard too, with this share of the lean as their slope. Otherwise
+/// the stations would stay crowded far ahead of the tip and behind it, between very wide cells.
+const FLARE: f64 = 0.5;
+const FLARE_FROM: f64 = 0.3;
 const CELLS_ROUND_TIP: f64 = 4.0;
 const EXTENT: f64 = 10.0;
 
@@ -73,9 +78,15 @@ impl WingMesh {
         let closing = (thickest * wing.tip_chord).min(wing.span / 4.0);
         let fullness = 1.0 - (1.0 - inboard / closing).max(0.0).powi(2);
         let (nose, chord) = (wing.leading_edge(y), wing.chord(y));
-        let halves =
-            self.rings.place(half, fullness, self.rings.extent * wing.root_chord.max(wing.tip_chord) / chord)?;
-        Some(halves.map(|half| half.iter().map(|at| [nose + chord * at.re, y, chord * at.im]).collect()))
+        let extent = self.rings.extent * wing.root_chord.max(wing.tip_chord) / chord;
+        let halves = self.rings.place(half, fullness, extent)?;
+        let flare = FLARE * self.lean(station);
+        let place = |(node, at): (usize, &Position)| {
+            let distance = self.rings.distance(half.ring(node), extent);
+            let outboard = flare * distance * distance / (distance + FLARE_FROM);
+            [nose + chord * at.re, y + chord * outboard, chord * at.im]
+        };
+        Some(halves.map(|half| half.iter().enumerate().map(place).collect()))
     }
 
     /// The angle from the vertical of the sheet at a station.

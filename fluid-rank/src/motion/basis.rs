@@ -5,7 +5,7 @@ use aerolace_common::{Error, Result};
 use nalgebra::{SMatrix, SVector};
 use serde::{Deserialize, Serialize};
 
-const CAPACITY: usize = 40;
+pub(super) const CAPACITY: usize = 40;
 /// What is left of a full basis after compression.
 const KEPT: usize = 30;
 /// The weight of the past in the record of use, a step.
@@ -26,6 +26,8 @@ pub(super) struct Basis {
     coefficients: Vec<f64>,
     /// Σ c cᵀ/|c|² over past coefficients, fading with age.
     usage: Vec<f64>,
+    /// How many pairs have ever been added.
+    pub solved: usize,
 }
 
 impl Basis {
@@ -35,6 +37,7 @@ impl Basis {
             solutions: Vectors::new(solution_length),
             coefficients: Vec::with_capacity(CAPACITY),
             usage: vec![0.0; CAPACITY * CAPACITY],
+            solved: 0,
         }
     }
 
@@ -82,6 +85,7 @@ impl Basis {
     pub fn extend(&mut self, interface: &[f64], solution: &[f64]) {
         self.interfaces.push(interface);
         self.solutions.push(solution);
+        self.solved += 1;
     }
 
     /// Writes the solution for the present coefficients, and records their use.

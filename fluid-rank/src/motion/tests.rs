@@ -130,7 +130,9 @@ fn three_ranks_follow_one_through_a_history_that_overfills_the_basis() {
             shared.drive(field).unwrap();
             alone.drive(field).unwrap();
             assert!(shared.error(|vertex| alone.displacement[in_whole[shared.part.global[vertex] as usize]]) < 1e-10);
+            assert_eq!(shared.motion.basis.solved, alone.motion.basis.solved);
         }
+        assert!(alone.motion.basis.solved > basis::CAPACITY, "{}", alone.motion.basis.solved);
     });
 }
 
@@ -141,6 +143,7 @@ fn reuse_stays_close_to_a_fresh_solution_and_keeps_the_boundaries_exact() {
     let field = |step: i32| move |[x, ..]: Point| [0.0, 1e-4, 1e-3 * waves(x, 0.37 * f64::from(step), 0.8)];
     let (mut used, mut fresh) = (rig(), rig());
     (1..=70).for_each(|step| used.drive(field(step)).unwrap());
+    assert!(used.motion.basis.solved > basis::CAPACITY, "{}", used.motion.basis.solved);
     fresh.drive(field(70)).unwrap();
     assert!(used.error(|vertex| fresh.displacement[vertex]) < 1e-6);
     let at = |vertex: u32| used.displacement[vertex as usize];
@@ -215,4 +218,14 @@ fn a_wing_tip_deflects_a_fifth_of_the_span() {
         let slope = |x: f64, y: f64, [dx, dy]: [f64; 2]| (height(x + dx, y + dy) - height(x - dx, y - dy)) / 2e-6;
         rig.survives(0.3, |[x, y, z]| [-z * slope(x, y, [1e-6, 0.0]), -z * slope(x, y, [0.0, 1e-6]), height(x, y)]);
     }
+}
+
+#[test]
+fn motion_in_a_few_modes_takes_one_solution_for_each() {
+    let mut rig = Rig::<3>::new(&Comm::single(), &generated("shape = 'panel', dimension = 3"), &["panel"], &["sides"]);
+    for step in 1..200 {
+        let mode = |n: f64, x: f64| 1e-3 * (n * 2.0 * PI * x).sin() * (0.1 * n * n * f64::from(step)).sin();
+        rig.drive(|[x, ..]| [0.0, 0.0, (1..=4).map(|n| mode(n.into(), x)).sum()]).unwrap();
+    }
+    assert_eq!(rig.motion.basis.solved, 4);
 }
