@@ -1,0 +1,75 @@
+//! Which pole decides the stability.
+
+use std::f64::consts::PI;
+
+use super::pencil::Pole;
+
+/// A pole carries the motion if it is at least this size, relative to the largest oscillation.
+pub(super) const CARRIES: f64 = 0.1;
+/// Below this size at the end of the record, a pole is not believed at all.
+const VISIBLE: f64 = 1e-3;
+/// A weak pole must grow by this much over the record, and by this many times its scatter.
+const CLEAR_GAIN: f64 = 0.05;
+const CLEAR_MARGIN: f64 = 4.0;
+
+/// The same record, fitted over several windows and to several depths.
+pub(super) struct Trials {
+    pub fits: Vec<Vec<Pole>>,
+    pub duration: f64,
+}
+
+impl Trials {
+    /// Less than a period in the whole record is a drift.
+    pub fn oscillates(&self, pole: &Pole) -> bool {
+        pole.omega * self.duration > 2.0 * PI && pole.omega > 0.3 * pole.growth_rate.abs()
+    }
+
+    /// The oscillations of one fit that carry its motion.
+    pub fn carriers<'a>(&'a self, fit: &'a [Pole]) -> impl Iterator<Item = &'a Pole> {
+        let oscillations = fit.iter().filter(|pole| self.oscillates(pole) && pole.size > VISIBLE);
+        // Two nearly equal poles are large and cancel, so the record itself caps the comparison.
+        let largest = oscillations.clone().map(|pole| pole.size).fold(0.0, f64::max).min(1.0);
+        oscillations.filter(move |pole| pole.size >= CARRIES * largest)
+    }
+
+    /// How far the growth rate of the nearest pole in any other fit lies from this one's.
+    pub fn scatter(&self, pole: &Pole) -> f64 {
+        let distance = |other: &&Pole| (other.omega - pole.omega).hypot(other.growth_rate - pole.growth_rate);
+        let nearest = self.fits.iter().filter_map(|fit| fit.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))));
+        // A pole of quite another frequency is no confirmation, whatever its growth rate.
+        nearest.map(|near| (near.growth_rate - pole.growth_rate).abs().max(distance(&near) / 4.0)).fold(0.0, f64::max)
+    }
+
+    /// The least stable of the poles that carry the motion or will. `None` if the record is too short to tell.
+    pub fn decisive(&self, fit: &[Pole]) -> Option<Pole> {
+        let largest = fit.iter().max_by(|a, b| a.size.total_cmp(&b.size))?;
+        let is_part_of_a_period = largest.omega > largest.growth_rate.abs() && largest.omega * self.duration > 0.5;
+        if is_part_of_a_period && !self.oscillates(largest) {
+            return None;
+        }
+        let will_take_over = |pole: &&Pole| {
+            pole.final_size > VISIBLE
+                && pole.growth_rate > (CLEAR_GAIN / self.duration).max(CLEAR_MARGIN * self.scatter(pole))
+        };
+        let candidates = self.carriers(fit).chain(fit.iter().filter(will_take_over));
+        let own = candidates.filter(|pole| !fit.iter().any(|parent| self.is_harmonic(pole, parent)));
+        let creeping = || fit.iter().filter(|pole| pole.size > CARRIES).max_by(by_growth);
+        own.max_by(by_growth).or_else(creeping).copied()
+    }
+
+    /// Nonlinearity gives a growing mode weaker companions at whole multiples of its frequency, zero and one
+    /// included, which grow at least twice as fast.
+    fn is_harmonic(&self, pole: &Pole, parent: &Pole) -> bool {
+        let multiple = if self.oscillates(parent) { (pole.omega / parent.omega).round() } else { 0.0 };
+        let detuning = (pole.omega - multiple * parent.omega).abs();
+        parent.growth_rate > 0.0
+            && pole.growth_rate > 1.5 * parent.growth_rate
+            && pole.growth_rate < 2.0 * multiple.max(4.0) * parent.growth_rate + CLEAR_MARGIN * self.scatter(pole)
+            && pole.final_size < parent.final_size
+            && detuning <= 0.03 * multiple * parent.omega + 2.0 / self.duration
+    }
+}
+
+fn by_growth(a: &&Pole, b: &&Pole) -> std::cmp::Ordering {
+    a.growth_rate.total_cmp(&b.growth_rate)
+}
