@@ -5,10 +5,12 @@
 
 mod element;
 mod feti;
+mod import;
 mod linear;
 pub mod model;
 mod modes;
 mod motion;
+mod nastran;
 mod prepare;
 mod probes;
 mod rank;

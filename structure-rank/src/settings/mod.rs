@@ -4,10 +4,13 @@ mod damping;
 pub(crate) mod material;
 mod source;
 
-use aerolace_common::case::{Range, Section};
+use std::path::Path;
+
+use aerolace_common::case::{Case, Range, Section};
 use aerolace_common::geometry::Wing;
 use aerolace_common::{Origin, Result};
 
+use crate::import::Import;
 use crate::prepare::Options;
 use damping::Damping;
 use source::Source;
@@ -34,8 +37,18 @@ impl StructureSettings {
 
     /// For a coupling scheme that needs dissipation: given a ρ∞, the default integrator is generalised-α with it.
     pub fn read_dissipative(section: &Section, dimension: Option<usize>, rho_infinity: Option<f64>) -> Result<Self> {
+        Self::with_source(Source::read(section, dimension)?, section, rho_infinity)
+    }
+
+    /// A Nastran deck on its own, with every other setting at its default.
+    pub fn from_deck(path: &Path) -> Self {
+        let empty = Case::parse("", path).expect("an empty case is valid");
+        Self::with_source(Source::File(Import::deck(path)), &empty.root(), None).expect("the defaults are valid")
+    }
+
+    fn with_source(source: Source, section: &Section, rho_infinity: Option<f64>) -> Result<Self> {
         let settings = Self {
-            source: Source::read(section, dimension)?,
+            source,
             subdomains: section.count("subdomains", 1..=100_000).optional()?,
             subdomains_origin: section.origin("subdomains"),
             tolerance: section.real("tolerance", Range::closed(1e-14, 1e-3)).or(1e-9)?,

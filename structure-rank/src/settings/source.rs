@@ -3,6 +3,7 @@
 use aerolace_common::Result;
 use aerolace_common::case::Section;
 
+use crate::import::Import;
 use crate::model::Model;
 use crate::shapes::{Body, Panel, WingPlate};
 
@@ -11,6 +12,7 @@ pub(crate) enum Source {
     Panel(Panel),
     Rigid(Body),
     Wing(WingPlate),
+    File(Import),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +26,9 @@ impl Source {
     /// `structure` is the whole `[structure]` table, and `dimension` the fluid's.
     pub fn read(structure: &Section, dimension: Option<usize>) -> Result<Self> {
         let model = structure.table("model")?;
+        if model.has("file") {
+            return Import::read(structure, dimension).map(Self::File);
+        }
         let shapes = &[("panel", Shape::Panel), ("rigid", Shape::Rigid), ("wing", Shape::Wing)];
         Ok(match model.choice("shape", shapes).required()? {
             Shape::Panel => Self::Panel(Panel::read(&model, &structure.table("material")?, dimension)?),
@@ -38,6 +43,7 @@ impl Source {
             Self::Panel(panel) => Model::Elements(panel.build()),
             Self::Rigid(body) => Model::Elements(body.build()),
             Self::Wing(plate) => Model::Elements(plate.build()?),
+            Self::File(import) => import.build()?,
         })
     }
 

@@ -1,0 +1,114 @@
+//! Splits bulk data lines into fields, and joins continuations into cards.
+
+use std::collections::HashMap;
+
+use aerolace_common::{Error, Result};
+
+use super::card::{Card, parse_real};
+use super::source::Line;
+
+/// One line in small, large or free field.
+struct Row<'a> {
+    line: &'a Line,
+    /// A card's name, or a continuation's marker.
+    head: &'a str,
+    data: Vec<&'a str>,
+    /// The marker of the continuation to come.
+    tail: &'a str,
+    large: bool,
+}
+
+impl<'a> Row<'a> {
+    fn new(line: &'a Line) -> Result<Self> {
+        let text = line.text.as_str();
+        let columns = |start: usize, width: usize| text[start.min(text.len())..(start + width).min(text.len())].trim();
+        let free = text.split_once(',').filter(|(head, _)| head.len() < 10 || !head.trim().contains(' '));
+        // In fixed field, a word that starts beyond the first field is data.
+        let free = free.filter(|(head, _)| head.trim().is_empty() || !columns(0, 8).is_empty());
+        let head = free.map_or(columns(0, 8), |(head, _)| head.trim());
+        let large = head.starts_with('*') || (head.ends_with('*') && !head.starts_with('+'));
+        let count = if large { 4 } else { 8 };
+        let (data, tail) = match free {
+            None => ((0..count).map(|field| columns(8 + field * 64 / count, 64 / count)).collect(), columns(72, 8)),
+            Some((_, rest)) => split_free(rest, count),
+        };
+        if data.iter().chain([&head]).any(|field| field.starts_with('=')) {
+            return Err(line.place.origin().error("replication with `=` is not supported", "write each card out"));
+        }
+        Ok(Self { line, head, data, tail, large })
+    }
+
+    fn continues(&self) -> bool {
+        self.head.is_empty() || self.head.starts_with(['+', '*'])
+    }
+
+    fn error(&self, problem: &str) -> Error {
+        let remedy = "put each continuation right after its card, and give both the same marker or none";
+        self.line.place.origin().error(format!("the continuation `{}` {problem}", self.head), remedy)
+    }
+}
+
+/// A free-field line may run on past its `count` data fields, unless a marker ends it.
+fn split_free(rest: &str, count: usize) -> (Vec<&str>, &str) {
+    let mut data: Vec<&str> = rest.split(',').map(str::trim).collect();
+    while data.pop_if(|field| field.is_empty()).is_some() {}
+    let full = data.len() == count + 1;
+    let is_marker = |field: &mut &str| match parse_real(field) {
+        Some(_) => full && field.starts_with('+') && !field.contains('.'),
+        None => {
+            field.starts_with('+') || (full && *field != "THRU" && !field.starts_with(|c: char| c.is_ascii_digit()))
+        }
+    };
+    let tail = data.pop_if(is_marker).unwrap_or_default();
+    data.resize(data.len().max(1).next_multiple_of(count), "");
+    (data, tail)
+}
+
+/// The first letter of a marker only tells the field width.
+fn marker(field: &str) -> &str {
+    field.get(1..).unwrap_or_default().trim()
+}
+
+pub(super) fn cards(lines: &[Line]) -> Result<Vec<Card<'_>>> {
+    let rows: Vec<Row> = lines.iter().map(Row::new).collect::<Result<_>>()?;
+    let next = link(&rows)?;
+    let mut unused: Vec<bool> = rows.iter().map(Row::continues).collect();
+    let mut cards = Vec::new();
+    for (first, row) in rows.iter().enumerate().filter(|(_, row)| !row.continues()) {
+        let mut fields = Vec::new();
+        for at in std::iter::successors(Some(first), |&at| next[at]) {
+            let Row { line, data, large, .. } = &rows[at];
+            // Two large lines make one small one, even if the second is left out.
+            fields.resize(fields.len().next_multiple_of(if *large { 4 } else { 8 }), ("", &line.place));
+            fields.extend(data.iter().map(|&field| (field, &line.place)));
+            unused[at] = false;
+        }
+        cards.push(Card::new(row.head.trim_end_matches('*').trim(), fields));
+    }
+    unused.iter().position(|&unused| unused).map_or(Ok(cards), |at| Err(rows[at].error("belongs to no card")))
+}
+
+/// For each row, the one that continues it.
+fn link(rows: &[Row]) -> Result<Vec<Option<usize>>> {
+    let (mut next, mut strays) = (vec![None; rows.len()], Vec::new());
+    for (at, row) in rows.iter().enumerate().filter(|(_, row)| row.continues()) {
+        match marker(row.head) {
+            name if at > 0 && (name.is_empty() || name == marker(rows[at - 1].tail)) => next[at - 1] = Some(at),
+            _ => strays.push(at),
+        }
+    }
+    let mut waiting: HashMap<&str, Vec<usize>> = HashMap::new();
+    for (at, row) in rows.iter().enumerate().filter(|&(at, row)| next[at].is_none() && !marker(row.tail).is_empty()) {
+        waiting.entry(marker(row.tail)).or_default().push(at);
+    }
+    for at in strays {
+        let parent = match waiting.get(marker(rows[at].head)).map(Vec::as_slice) {
+            Some(&[parent]) if next[parent].is_none() => parent,
+            Some(_) => return Err(rows[at].error("has a marker that is not unique")),
+            None if at > 0 && marker(rows[at - 1].tail).is_empty() => at - 1,
+            None => return Err(rows[at].error("belongs to no card")),
+        };
+        next[parent] = Some(at);
+    }
+    Ok(next)
+}
