@@ -28,8 +28,8 @@ const RESOLUTION: Resolution = Resolution {
 };
 /// Up to a span of two mean chords. Beyond, the count grows as the square root.
 const CELLS_SPAN: f64 = 22.0;
-/// The spacing along the span at the tip, over the mean.
-const TIP_SPACING: f64 = 0.2;
+/// The spacing along the span tends to this share of its mean at the tip, to match the first layer round the edge.
+const TIP_SPACING: f64 = 0.06;
 /// The sheets lean outboard ever more towards the tip, so that cells away from the wall widen smoothly into the turn.
 const LEAN_AT_TIP: f64 = PI / 5.0;
 /// The lean falls by e over this many cells inboard.
