@@ -56,11 +56,18 @@ impl Bracket {
             // Two runs say nothing of the shape.
             Some(_) if self.stable.len() + self.unstable.len() == 2 => [0.25, 0.75],
             // A smooth curve through a flat stretch would creep along it.
-            Some(Curve::Parabola { .. }) if self.stable.len() > 1 && self.trend(&self.stable).is_none() => [0.4, 0.9],
+            Some(Curve::Parabola { .. }) if self.stable.len() > 1 && self.may_be_on_floor() => [0.4, 0.9],
             _ => [0.0, 1.0],
         };
         let fraction = self.fraction(value).clamp(limits[0], limits[1]).clamp(margin, 1.0 - margin);
         Next::Run(a.value + fraction * (b.value - a.value))
+    }
+
+    /// Whether the stable side shows no trend, and the unstable side's does not lead to its end either.
+    fn may_be_on_floor(&self) -> bool {
+        let leads_there = self.trend(&self.unstable).is_some_and(|(_, zero)| self.fraction(zero) < 0.1);
+        let is_neutral = -self.stable[0].growth < 0.1 * self.unstable[0].growth;
+        self.trend(&self.stable).is_none() && !(is_neutral && leads_there)
     }
 
     /// Whether both sides are flat beside the step between them, as when another mode takes over.
@@ -76,14 +83,14 @@ impl Bracket {
     }
 
     /// The line through a side's nearest run and the first that is clearly further from neutral, if the runs between
-    /// them lie on it and its zero falls in the bracket.
+    /// them lie on it and its zero falls in or beside the bracket.
     fn trend(&self, side: &[Run]) -> Option<(Curve, f64)> {
         let near = &side[0];
         let noise = |run: &Run| near.uncertainty + run.uncertainty;
         let far = side.iter().position(|run| run.growth.abs() - near.growth.abs() > 2.0 * noise(run))?;
         let (line, zero) = (Curve::line(near, &side[far]), near.value - near.growth / near.slope_to(&side[far]));
         let is_straight = side[1..far].iter().all(|run| (line.at(run.value) - run.growth).abs() <= noise(run));
-        (side[far].growth.is_finite() && is_straight && (0.0..=1.0).contains(&self.fraction(zero)))
+        (side[far].growth.is_finite() && is_straight && (-0.1..=1.1).contains(&self.fraction(zero)))
             .then_some((line, zero))
     }
 
@@ -107,7 +114,8 @@ impl Bracket {
         if others.is_empty() {
             return Some(smooth);
         }
-        let beyond = self.unstable.get(1).filter(|run| run.growth.is_finite());
+        let is_on_floor = self.may_be_on_floor();
+        let beyond = self.unstable.get(1).filter(|run| is_on_floor && run.growth.is_finite());
         let merging = [
             beyond.and_then(|beyond| Curve::above_floor(a.growth, b, beyond)),
             self.stable.get(1).and_then(|flat| Curve::above_floor(flat.growth, a, b)),
@@ -138,13 +146,18 @@ impl Bracket {
     /// The curve's slope, unless it rests on runs that differ by little more than their uncertainty.
     fn slope(&self, curve: &Curve, value: f64, near: &Run) -> f64 {
         let (a, b) = (&self.stable[0], &self.unstable[0]);
-        let differs = |run: &&Run| {
-            run.growth.is_finite() && (run.growth - near.growth).abs() > 4.0 * (run.uncertainty + near.uncertainty)
+        let differs = |run: &Run, times: f64| {
+            run.growth.is_finite() && (run.growth - near.growth).abs() > times * (run.uncertainty + near.uncertainty)
         };
-        let runs: Vec<&Run> = [a, b].into_iter().chain(self.outer()).filter(|run| run.value != near.value).collect();
-        let chord = runs.iter().copied().find(differs).map(|run| near.slope_to(run));
+        let mut runs: Vec<&Run> =
+            [a, b].into_iter().chain(self.outer()).filter(|run| run.value != near.value).collect();
+        runs.sort_by(|x, y| (x.value - value).abs().total_cmp(&(y.value - value).abs()));
+        // A short chord is noisy and a long one biased. The flatter gives the more cautious uncertainty.
+        let chord = |times: f64| runs.iter().find(|run| differs(run, times)).map(|run| near.slope_to(run));
+        let chord = [2.0, 4.0].into_iter().filter_map(chord).min_by(|x, y| x.abs().total_cmp(&y.abs()));
         let own = curve.slope(value);
-        let is_sound = runs.iter().take(2).all(differs) && own.is_finite() && own * (b.value - a.value) > 0.0;
+        let is_sound =
+            runs.iter().take(2).all(|run| differs(run, 4.0)) && own.is_finite() && own * (b.value - a.value) > 0.0;
         if is_sound { own } else { chord.unwrap_or(if b.growth.is_finite() { a.slope_to(b) } else { own }) }
     }
 
