@@ -1,14 +1,14 @@
 //! The discretisation in space: from the states to the net flux out of each owned vertex's volume.
 
 use crate::dual::{Dual, FaceBatch, Metrics, face_at};
-use crate::euler::{Conserved, Gas, Primitive, dot};
+use crate::euler::{Conserved, Gas, Limiter, Primitive, dot};
 use crate::halo::Halo;
 use crate::kernels::{Fluxes, Gradients};
 use crate::simd::{InstructionSet, Record};
 
 pub(crate) struct Discretisation<const D: usize> {
     pub gas: Gas,
-    pub limited: bool,
+    pub limiter: Option<Limiter>,
     pub set: InstructionSet,
     pub dual: Dual<D>,
     pub halo: Halo,
@@ -29,7 +29,7 @@ impl<const D: usize> Discretisation<D> {
     pub fn new(
         gas: Gas,
         free_stream: Primitive<f64, D>,
-        limited: bool,
+        limiter: Option<Limiter>,
         dual: Dual<D>,
         halo: Halo,
         inner: usize,
@@ -37,7 +37,7 @@ impl<const D: usize> Discretisation<D> {
         let records = dual.ghost + 1;
         Self {
             gas,
-            limited,
+            limiter,
             set: InstructionSet::chosen(),
             halo,
             faces: vec![Metrics::NO_FACES; dual.face_batches()],
@@ -62,7 +62,7 @@ impl<const D: usize> Discretisation<D> {
 
     /// Fills `residuals` from the owned `states`. Both halo exchanges hide behind work that does not need them.
     pub fn evaluate(&mut self) {
-        let Self { gas, limited, set, inner, .. } = *self;
+        let Self { gas, limiter, set, inner, .. } = *self;
         let Self { dual, halo, faces, states, residuals, gradients, .. } = self;
         let (dual, faces, stencil) = (&*dual, &*faces, &dual.stencil);
 
@@ -71,7 +71,7 @@ impl<const D: usize> Discretisation<D> {
 
         residuals.fill(Record::default());
         let mut add_fluxes = |batches, gradients: &[[Record; D]]| {
-            set.run(Fluxes { batches, gas, limited, dual, faces, states, gradients, residuals });
+            set.run(Fluxes { batches, gas, limiter, dual, faces, states, gradients, residuals });
         };
         halo.update_during(gradients, |gradients| add_fluxes(dual.uncut.clone(), gradients));
         add_fluxes(dual.cut.clone(), gradients);

@@ -5,7 +5,7 @@ use aerolace_common::{Error, Origin, Result};
 
 use crate::discretisation::Discretisation;
 use crate::dual::{Dual, Metrics, TimeWeights, face_at};
-use crate::euler::{Gas, Primitive};
+use crate::euler::{Gas, Limiter, Primitive};
 use crate::halo::Halo;
 use crate::part::Part;
 use crate::settings::BoundaryKind;
@@ -39,6 +39,7 @@ impl<const D: usize> Domain<D> {
         limited: bool,
     ) -> Result<Self> {
         let dual = comm.agree(Dual::new(&part, kinds, origin))?;
+        let limiter = limited.then(|| Limiter::new(body_size(comm, &part, &dual)));
         let at_rest = vec![[0.0; D]; part.points.len()];
         let mut domain = Self {
             metrics: Metrics::new(&dual),
@@ -48,7 +49,7 @@ impl<const D: usize> Domain<D> {
             to: at_rest,
             back_pressure: free_stream.pressure,
             mean_loads: vec![[0.0; D]; dual.patches.interface().len()],
-            flow: Discretisation::new(gas, free_stream, limited, dual, Halo::new(comm, &part), part.inner),
+            flow: Discretisation::new(gas, free_stream, limiter, dual, Halo::new(comm, &part), part.inner),
             part,
         };
         domain.rest_at_end();
@@ -109,4 +110,18 @@ impl<const D: usize> Domain<D> {
              keep `fluid.limiter` on, and look at the mesh there",
         ))
     }
+}
+
+/// The largest extent of the walls, or of the mesh where it has none.
+fn body_size<const D: usize>(comm: &Comm, part: &Part, dual: &Dual<D>) -> f64 {
+    let extent = |vertices: &mut dyn Iterator<Item = usize>| {
+        let mut extremes = [f64::MIN; 6];
+        for [x, y, z] in vertices.map(|vertex| part.points[vertex]) {
+            extremes.iter_mut().zip([x, -x, y, -y, z, -z]).for_each(|(extreme, value)| *extreme = extreme.max(value));
+        }
+        comm.max_each(&mut extremes);
+        extremes.chunks(2).map(|ends| ends[0] + ends[1]).fold(0.0, f64::max)
+    };
+    let walls = extent(&mut dual.patches.walls.iter().map(|wall| wall.vertex));
+    if walls > 0.0 { walls } else { extent(&mut (0..part.owned)) }
 }

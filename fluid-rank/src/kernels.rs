@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::dual::{Dual, FaceBatch, Stencil};
-use crate::euler::{Face, Gas, Primitive, extrapolate, roe_flux};
+use crate::euler::{Face, Gas, Limiter, Primitive, dot, extrapolate, roe_flux};
 use crate::simd::{BATCH, Batched, Kernel, Lanes, Pack, Record, Row, Table};
 
 pub(crate) struct Gradients<'a, const D: usize> {
@@ -39,7 +39,7 @@ impl<const D: usize> Kernel for Gradients<'_, D> {
 pub(crate) struct Fluxes<'a, const D: usize> {
     pub batches: Range<usize>,
     pub gas: Gas,
-    pub limited: bool,
+    pub limiter: Option<Limiter>,
     pub dual: &'a Dual<D>,
     pub faces: &'a [FaceBatch<D>],
     pub states: &'a [Record],
@@ -61,13 +61,17 @@ impl<const D: usize> Kernel for Fluxes<'_, D> {
                 let (states, gradients) = (states.window(first, count), gradients.window(first, count));
                 let (left, left_rise) = gather(lanes, &states, &gradients, spans, piece, 0);
                 let (right, right_rise) = gather(lanes, &states, &gradients, spans, piece, 1);
-                let [left, right] = extrapolate(&[left, right], &[left_rise, right_rise], self.limited);
-
-                let sweep = Pack::load(lanes, &faces.sweep, piece);
-                let mut face = Face { normal: [sweep; D], sweep };
-                for k in 0..D {
-                    face.normal[k] = Pack::load(lanes, &faces.normal[k], piece);
+                let span = load_vector(lanes, spans, piece);
+                let mut epsilon = None;
+                if let Some(limiter) = self.limiter {
+                    epsilon = Some(limiter.epsilon(dot(&span, &span)));
                 }
+                let [left, right] = extrapolate(&[left, right], &[left_rise, right_rise], epsilon);
+
+                let face = Face {
+                    normal: load_vector(lanes, &faces.normal, piece),
+                    sweep: Pack::load(lanes, &faces.sweep, piece),
+                };
                 let fluxes = Row::from_lanes(lanes, &roe_flux(self.gas, &left, &right, &face));
 
                 let mut residuals = residuals.window(first, count);
@@ -101,4 +105,13 @@ fn gather<L: Lanes, const D: usize>(
         }
     }
     (Row::into_lanes(lanes, &values), Row::into_lanes(lanes, &rises))
+}
+
+#[inline(always)]
+fn load_vector<L: Lanes, const D: usize>(lanes: L, components: &[Batched; D], piece: usize) -> [Pack<L>; D] {
+    let mut vector = [Pack::splat(lanes, 0.0); D];
+    for k in 0..D {
+        vector[k] = Pack::load(lanes, &components[k], piece);
+    }
+    vector
 }

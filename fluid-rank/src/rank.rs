@@ -128,15 +128,16 @@ impl FluidRank {
         Snapshot::new(&*self.solver, &self.free_stream, self.solver.part().cells.iter())
     }
 
-    /// The flow on this rank's share of the interface and walls.
+    /// The flow on this rank's share of the interface, or of the walls where there is none.
     pub fn wall_snapshot(&mut self) -> Snapshot {
         self.solver.update_halo();
-        Snapshot::new(&*self.solver, &self.free_stream, self.faces_of(|kind| kind <= BoundaryKind::Slip))
+        let kind = if self.size.interface_vertices > 0 { BoundaryKind::Interface } else { BoundaryKind::Slip };
+        Snapshot::new(&*self.solver, &self.free_stream, self.faces_of(kind))
     }
 
-    fn faces_of(&self, is_wanted: fn(BoundaryKind) -> bool) -> impl Iterator<Item = (Shape, &[u32])> {
+    fn faces_of(&self, wanted: BoundaryKind) -> impl Iterator<Item = (Shape, &[u32])> {
         let boundaries = self.solver.part().boundaries.iter().zip(&self.kinds);
-        boundaries.filter(move |(_, kind)| is_wanted(**kind)).flat_map(|(boundary, _)| boundary.faces.iter())
+        boundaries.filter(move |(_, kind)| **kind == wanted).flat_map(|(boundary, _)| boundary.faces.iter())
     }
 
     fn wall_load(&self, wall: usize, back_pressure: f64) -> (usize, Vector3<f64>) {
@@ -154,7 +155,7 @@ impl FluidRank {
 
 impl Fluid for FluidRank {
     fn interface(&self) -> FluidInterface {
-        let mut faces: Elements = self.faces_of(|kind| kind == BoundaryKind::Interface).collect();
+        let mut faces: Elements = self.faces_of(BoundaryKind::Interface).collect();
         // Halo vertices are numbered after owned ones, so sorting puts the owned first, in the order of the loads.
         let vertices = compact(&mut faces);
         let points = vertices.iter().map(|&vertex| self.solver.part().points[vertex]).collect();
@@ -162,14 +163,15 @@ impl Fluid for FluidRank {
     }
 
     fn settle(&mut self, displacement: &[Point]) -> Result<()> {
-        self.convergence = self.solver.settle(displacement)?;
+        self.convergence = self.solver.settle(displacement).map_err(|error| error.during("fluid"))?;
         self.refresh_loads();
         Ok(())
     }
 
     fn advance(&mut self, displacement: &[Point], duration: f64) -> Result<()> {
         let speed = self.free_stream.sound_speed();
-        self.solver.advance(displacement, duration * speed, self.fixed_step.map(|step| step * speed))?;
+        let fixed_step = self.fixed_step.map(|step| step * speed);
+        self.solver.advance(displacement, duration * speed, fixed_step).map_err(|error| error.during("fluid"))?;
         self.refresh_loads();
         Ok(())
     }

@@ -55,7 +55,7 @@ impl FluidSettings {
             tolerance: fluid.real("tolerance", Range::closed(1e-12, 0.1)).or(1e-3)?,
             steady: SteadySettings {
                 tolerance: steady.real("tolerance", Range::closed(1e-14, 0.1)).or(1e-8)?,
-                iterations: steady.count("iterations", 1..=1_000_000).or(500)?,
+                iterations: steady.count("iterations", 1..=1_000_000).or(1000)?,
             },
         })
     }

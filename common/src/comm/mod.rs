@@ -3,6 +3,7 @@
 //! Every method of [`Comm`] that communicates is collective. A [`Comm::single`] never touches MPI, so one
 //! code path serves one process and many.
 
+mod election;
 mod exchange;
 mod objects;
 mod session;
@@ -16,6 +17,7 @@ use mpi::collective::SystemOperation;
 use mpi::topology::{Color, SimpleCommunicator};
 use mpi::traits::{Communicator, CommunicatorCollectives};
 
+pub use election::{Election, elect_speaker};
 pub use exchange::Exchange;
 pub use session::{Session, abort, local_mpirun};
 

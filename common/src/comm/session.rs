@@ -6,7 +6,7 @@ use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator;
 
-use super::Comm;
+use super::{Comm, election};
 
 /// Open MPI, the PMIx and PMI launchers (srun, Hydra) and MVAPICH each set one of these.
 const LAUNCHER_VARIABLES: [&str; 5] =
@@ -25,11 +25,19 @@ impl Session {
 
     /// Initialises MPI under a launcher. A process started directly never touches it.
     pub fn start() -> Self {
-        Self { universe: Self::is_launched().then(mpi::initialize).flatten() }
+        let universe = Self::is_launched().then(mpi::initialize).flatten();
+        election::open_channel(universe.as_ref().map(|universe| universe.world().duplicate()));
+        Self { universe }
     }
 
     pub fn world(&self) -> Comm {
         self.universe.as_ref().map_or_else(Comm::single, |universe| Comm::wrap(universe.world()))
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        election::open_channel(None);
     }
 }
 

@@ -10,4 +10,4 @@ mod reconstruction;
 pub(crate) use flux::{Face, entropy_fixed, roe_flux};
 pub(crate) use gas::{Conserved, Gas, Primitive};
 pub(crate) use real::{Real, dot};
-pub(crate) use reconstruction::extrapolate;
+pub(crate) use reconstruction::{Limiter, extrapolate};

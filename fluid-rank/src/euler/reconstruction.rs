@@ -2,37 +2,55 @@
 
 use super::{Primitive, Real};
 
-/// The limiter leaves jumps well below this alone. A flutter disturbance changes by 1e-5 or so along an edge.
-const SMOOTH_JUMP: f64 = 1e-3;
+/// The limiter leaves jumps well below √ε alone. As Venkatakrishnan proposed (J. Comput. Phys. 118, 1995), ε is
+/// (K h/L)³ on an edge of length h near a body of size L: a smooth extremum's jumps shrink faster than that with h,
+/// and the ripples at a discontinuity vanish with it.
+const K: f64 = 5.0;
+/// The least √ε is a hundred times a flutter disturbance's jumps. The largest keeps shocks limited in large cells.
+const SMOOTH_JUMPS: [f64; 2] = [1e-3, 3e-2];
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limiter {
+    per_cubed_length: f64,
+}
+
+impl Limiter {
+    pub fn new(body_size: f64) -> Self {
+        Self { per_cubed_length: (K / body_size).powi(3) }
+    }
+
+    #[inline(always)]
+    pub fn epsilon<T: Real>(self, squared_length: T) -> T {
+        let epsilon = (squared_length * squared_length.sqrt()).scaled(self.per_cubed_length);
+        epsilon.max(epsilon.constant(SMOOTH_JUMPS[0].powi(2))).min(epsilon.constant(SMOOTH_JUMPS[1].powi(2)))
+    }
+}
 
 /// `rises` are each end's gradient times the edge. They are the mean of a centred and an upwind difference.
 #[inline(always)]
 pub(crate) fn extrapolate<T: Real, const D: usize>(
     ends: &[Primitive<T, D>; 2],
     rises: &[Primitive<T, D>; 2],
-    limited: bool,
+    epsilon: Option<T>,
 ) -> [Primitive<T, D>; 2] {
     let [mut left, mut right] = *ends;
     [left.density, right.density] =
-        variable([left.density, right.density], [rises[0].density, rises[1].density], limited);
+        variable([left.density, right.density], [rises[0].density, rises[1].density], epsilon);
     [left.pressure, right.pressure] =
-        variable([left.pressure, right.pressure], [rises[0].pressure, rises[1].pressure], limited);
+        variable([left.pressure, right.pressure], [rises[0].pressure, rises[1].pressure], epsilon);
     for k in 0..D {
         [left.velocity[k], right.velocity[k]] =
-            variable([left.velocity[k], right.velocity[k]], [rises[0].velocity[k], rises[1].velocity[k]], limited);
+            variable([left.velocity[k], right.velocity[k]], [rises[0].velocity[k], rises[1].velocity[k]], epsilon);
     }
     [kept_positive(left, &ends[0]), kept_positive(right, &ends[1])]
 }
 
 #[inline(always)]
-fn variable<T: Real>([left, right]: [T; 2], [rise_left, rise_right]: [T; 2], limited: bool) -> [T; 2] {
-    if !limited {
-        return [left + rise_left.scaled(0.5), right - rise_right.scaled(0.5)];
-    }
+fn variable<T: Real>([left, right]: [T; 2], [rise_left, rise_right]: [T; 2], epsilon: Option<T>) -> [T; 2] {
+    let Some(epsilon) = epsilon else { return [left + rise_left.scaled(0.5), right - rise_right.scaled(0.5)] };
     // Van Albada's mean of the upwind and centred differences a and b is (a + b)(ab + ε)/(a² + b² + 2ε).
     // With a + b = 2·rise, half of it is rise·(ab + ε)/(a² + b² + 2ε).
     let centred = right - left;
-    let epsilon = left.constant(SMOOTH_JUMP * SMOOTH_JUMP);
     let floor = centred.times_plus(centred, epsilon + epsilon);
     let (upwind_left, upwind_right) = (rise_left + rise_left - centred, rise_right + rise_right - centred);
     let (below_left, below_right) =

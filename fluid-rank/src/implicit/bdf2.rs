@@ -135,7 +135,7 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
             if iteration >= 3 {
                 newton.factorise(flow, cfl);
             }
-            let step = newton.step(flow, defect, cfl, (0.7 * target / defect).clamp(0.01, 0.5));
+            let damping = newton.step(flow, defect, cfl, (0.7 * target / defect).clamp(0.01, 0.5));
             let before = std::mem::replace(&mut defect, newton.defect(flow));
             if !defect.is_finite() {
                 break;
@@ -144,7 +144,7 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
                 return Ok(());
             }
             // Pseudo-time holds Newton back where it overshoots, as at a moving shock.
-            cfl = if defect > before || step.damping < 0.5 { (0.3 * cfl).clamp(1.0, 100.0) } else { 3.0 * cfl };
+            cfl = if defect > before || damping < 0.5 { (0.3 * cfl).clamp(1.0, 100.0) } else { 3.0 * cfl };
         }
         domain.check_states()?;
         Err(Error::computation(

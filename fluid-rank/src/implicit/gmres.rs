@@ -14,14 +14,14 @@ impl Gmres {
         Self { length, basis: vec![0.0; (MOST_ITERATIONS + 1) * length] }
     }
 
-    /// Replaces `vector`, of unit norm, by x with |A x − vector| ≤ `tolerance` if it can. Returns that norm.
+    /// Replaces `vector`, of unit norm, by x with |A x − vector| ≤ `tolerance` if it can.
     pub fn solve(
         &mut self,
         comm: &Comm,
         vector: &mut [f32],
         tolerance: f64,
         mut operator: impl FnMut(&[f32], &mut [f32]),
-    ) -> f64 {
+    ) {
         let length = self.length;
         let mut triangle = [[0.0; MOST_ITERATIONS + 1]; MOST_ITERATIONS];
         let mut rotations = [(0.0, 0.0); MOST_ITERATIONS];
@@ -58,7 +58,6 @@ impl Gmres {
             (0..index).for_each(|row| right_side[row] -= weight * triangle[index][row]);
             add_multiple(vector, weight, &self.basis[index * length..][..length]);
         }
-        right_side[size].abs()
     }
 }
 

@@ -1,5 +1,7 @@
 //! Newton steps on G(W) = inertia·W − source + R(W) = 0, with Jacobian products by finite differences.
 
+use aerolace_common::comm::Comm;
+
 use super::gmres::Gmres;
 use super::ilu::Ilu;
 use super::jacobian::{self, join};
@@ -30,13 +32,6 @@ pub(super) struct Newton<const D: usize, const N: usize> {
     gmres: Gmres,
     correction: Vec<[f32; N]>,
     direction: Vec<[f32; N]>,
-}
-
-pub(super) struct Step {
-    /// What the linear solve left of the defect.
-    pub unresolved: f64,
-    /// The smallest fraction of its correction that any vertex took.
-    pub damping: f64,
 }
 
 impl<const D: usize, const N: usize> Newton<D, N> {
@@ -94,6 +89,15 @@ impl<const D: usize, const N: usize> Newton<D, N> {
         std::array::from_fn(|k| self.scales[vertex] * (self.inertias[vertex] * unknown[k] - source[k] + residual[k]))
     }
 
+    /// The defect of the pseudo-time step from `start` to the unknowns, given the latest [`Newton::defect`].
+    pub fn pseudo_time_defect(&self, comm: &Comm, start: &[[f64; N]], cfl: f64) -> f64 {
+        let square = |(vertex, start): (usize, &[f64; N])| {
+            let (defect, shift) = (self.defect_at(vertex), self.scales[vertex] * self.rates[vertex] / cfl);
+            (0..N).map(|k| (defect[k] + shift * (self.unknowns[vertex][k] - start[k])).powi(2)).sum::<f64>()
+        };
+        (comm.sum(start.iter().enumerate().map(square).sum()) / self.vertices_everywhere).sqrt()
+    }
+
     /// Builds the preconditioner at the latest [`Newton::defect`], with a pseudo-time step at this CFL number.
     pub fn factorise(&mut self, flow: &Discretisation<D>, cfl: f64) {
         jacobian::assemble(
@@ -106,14 +110,15 @@ impl<const D: usize, const N: usize> Newton<D, N> {
     }
 
     /// Corrects the unknowns from the latest `defect`. The flow's states are stale until the next one.
-    pub fn step(&mut self, flow: &mut Discretisation<D>, defect: f64, cfl: f64, tolerance: f64) -> Step {
+    /// Returns the smallest fraction of its correction that any vertex took.
+    pub fn step(&mut self, flow: &mut Discretisation<D>, defect: f64, cfl: f64, tolerance: f64) -> f64 {
         let comm = flow.halo.comm().clone();
         let norm = defect * self.vertices_everywhere.sqrt();
         for vertex in 0..self.correction.len() {
             self.correction[vertex] = self.defect_at(vertex).map(|defect| (-defect / norm) as f32);
         }
         let Self { unknowns, inertias, rates, scales, residuals, matrix, direction, .. } = self;
-        let unresolved = self.gmres.solve(&comm, self.correction.as_flattened_mut(), tolerance, |input, output| {
+        self.gmres.solve(&comm, self.correction.as_flattened_mut(), tolerance, |input, output| {
             direction.as_flattened_mut().copy_from_slice(input);
             matrix.solve(direction);
             let probe = PROBE / comm.max(largest(direction.as_flattened()).into());
@@ -142,7 +147,7 @@ impl<const D: usize, const N: usize> Newton<D, N> {
             let momentum = self.unknowns[sliding.vertex as usize].last_chunk_mut().expect("N is D + 2");
             *momentum = sliding.project(*momentum);
         }
-        Step { unresolved, damping: comm.min(damping) }
+        comm.min(damping)
     }
 }
 

@@ -47,21 +47,29 @@ pub(crate) fn converge<const D: usize, const N: usize>(
             return Err(stalled(&residuals, settings));
         }
         newton.factorise(flow, cfl.min(LARGEST_PRECONDITIONER_CFL));
-        let step = newton.step(flow, defect, cfl, LINEAR_TOLERANCE);
-        let next = newton.defect(flow);
-        if next < 5.0 * defect && step.unresolved.is_finite() {
-            let is_easy = step.damping == 1.0 && step.unresolved < 0.5;
-            let factor = match (is_easy, next / defect) {
-                (true, ..0.5) => 4.0,
-                (true, ..1.0) => 2.0,
-                _ if step.damping < 0.2 || step.unresolved > 0.8 || next > 1.5 * defect => 0.5,
-                _ => 1.0,
+        newton.step(flow, defect, cfl, LINEAR_TOLERANCE);
+        // Halve the step until it lowers the defect of the equation that it was meant to solve.
+        let (mut next, mut halvings) = (newton.defect(flow), 0);
+        let mut left = newton.pseudo_time_defect(flow.halo.comm(), &accepted, cfl) / defect;
+        while left >= 1.0 && halvings < 3 {
+            let entries = newton.unknowns.as_flattened_mut().iter_mut();
+            entries.zip(accepted.as_flattened()).for_each(|(unknown, start)| *unknown = 0.5 * (*unknown + start));
+            (next, halvings) = (newton.defect(flow), halvings + 1);
+            left = newton.pseudo_time_defect(flow.halo.comm(), &accepted, cfl) / defect;
+        }
+        if left < 1.0 {
+            let factor = match (halvings, left) {
+                (0, ..0.25) => 3.0,
+                (0, ..0.5) => 2.0,
+                (0, ..0.8) => 1.2,
+                (0, _) => 0.8,
+                _ => 0.5,
             };
             (defect, cfl) = (next, (cfl * factor).min(LARGEST_CFL));
             accepted.copy_from_slice(&newton.unknowns);
         } else {
             newton.unknowns.copy_from_slice(&accepted);
-            (defect, cfl) = (newton.defect(flow), 0.1 * cfl);
+            (defect, cfl) = (newton.defect(flow), 0.1 * cfl.min(LARGEST_PRECONDITIONER_CFL));
         }
         residuals.push(defect / reference);
     }

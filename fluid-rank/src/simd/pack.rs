@@ -64,6 +64,10 @@ impl<L: Lanes> Real for Pack<L> {
     fn max(self, other: Self) -> Self {
         Self(self.0, self.0.max_f64s(self.1, other.1))
     }
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(self.0, self.0.min_f64s(self.1, other.1))
+    }
 }
 
 /// A [`Record`] in registers. Only the pieces that hold the `D + 2` variables are ever computed.

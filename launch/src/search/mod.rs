@@ -27,7 +27,7 @@ pub struct Search {
     runs: Vec<Run>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Next {
     /// Run the case at this value of the parameter, and record it.
     Run(f64),

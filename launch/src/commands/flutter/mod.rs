@@ -1,0 +1,183 @@
+//! `aerolace flutter`: a search at each point of the boundary. The summary is saved after every run.
+
+mod sweep;
+mod trial;
+mod words;
+
+use aerolace_common::comm::Comm;
+use aerolace_common::{Origin, Result};
+
+use sweep::Sweep;
+
+use crate::cli::{Flutter, Options};
+use crate::console::{rounded, say};
+use crate::job::{Job, introduce, read_case};
+use crate::results::{Crossing, Folder, Outcome, Status, Summary, Trial};
+use crate::search::{self, Next, Search};
+use crate::settings::{Needs, Settings};
+use crate::simulation::Simulation;
+
+pub fn execute(world: &Comm, command: &Flutter, options: &Options) -> Result<()> {
+    let (case, base) = read_case(world, &command.case, options, Needs::EVERYTHING)?;
+    let sweep = world.agree(Sweep::new(case, command))?;
+    let earlier: Option<Vec<Crossing>> =
+        world.broadcast(0, world.on_root(|| earlier_searches(command, options, &base, &sweep))?);
+    let folder = Folder::open(world, options, &command.case, earlier.is_some())?;
+
+    let built = sweep.settings(&sweep.points[0], command.from)?;
+    let simulation = Simulation::new(world, &built, options.role)?;
+    introduce(&simulation, &built);
+    let start = |over: &Vec<_>| {
+        let trials = earlier.iter().flatten().find(|search| search.over == *over).map(|search| search.trials.clone());
+        Crossing {
+            key: sweep.key.clone(),
+            over: over.clone(),
+            trials: trials.unwrap_or_default(),
+            ..Crossing::default()
+        }
+    };
+    let searches: Vec<Crossing> = sweep.points.iter().map(start).collect();
+    let mut summary = Summary::new("flutter");
+    summary.scheme = base.coupling.as_ref().map(|coupling| coupling.scheme.name().into());
+    enter(&mut summary, &searches);
+    let job = Job::begin(&simulation, folder, summary, &base)?;
+
+    let mut study = Study { command, sweep, simulation, built, job, searches };
+    let mut neighbour = None;
+    for point in 0..study.searches.len() {
+        neighbour = study.search(point, neighbour)?.or(neighbour);
+    }
+    study.job.finish(&mut study.simulation)
+}
+
+/// The searches to carry on from: with `--resume`, or when the same search was interrupted in the folder named.
+fn earlier_searches(
+    command: &Flutter,
+    options: &Options,
+    base: &Settings,
+    sweep: &Sweep,
+) -> Result<Option<Vec<Crossing>>> {
+    let folder = Folder::latest(options, &command.case);
+    let summary = match Summary::read(&folder) {
+        summary if command.resume => summary?,
+        Ok(summary) if summary.status != Status::Finished && !options.overwrite => summary,
+        _ => return Ok(None),
+    };
+    let searches = if summary.boundary.is_empty() { Vec::from_iter(summary.flutter) } else { summary.boundary };
+    let is_same = std::fs::read_to_string(folder.join("case.toml")).is_ok_and(|case| case == base.as_run)
+        && !searches.is_empty()
+        && searches.iter().all(|search| search.key == sweep.key && sweep.points.contains(&search.over));
+    if command.resume && !is_same {
+        let remedy = "repeat its case, `--set`, `--vary` and `--over` values, or leave out `--resume`";
+        return Err(Origin::file(&folder).error("this folder holds another search", remedy));
+    }
+    Ok(is_same.then_some(searches))
+}
+
+fn enter(summary: &mut Summary, searches: &[Crossing]) {
+    match searches {
+        [search] if search.over.is_empty() => summary.flutter = Some(search.clone()),
+        _ => summary.boundary = searches.to_vec(),
+    }
+}
+
+struct Study<'a> {
+    command: &'a Flutter,
+    sweep: Sweep,
+    simulation: Simulation,
+    /// The settings that `simulation` has.
+    built: Settings,
+    job: Job,
+    searches: Vec<Crossing>,
+}
+
+impl Study<'_> {
+    fn search(&mut self, point: usize, neighbour: Option<search::Crossing>) -> Result<Option<search::Crossing>> {
+        let (world, &Flutter { from, to, tolerance, .. }) = (self.simulation.world.clone(), self.command);
+        say(&world, format!("\nSearching {} from {from} to {to}{}", self.sweep.key, self.searches[point].place()));
+        let mut search = Search::new(from, to, tolerance);
+        if let Some(neighbour) = neighbour {
+            search = search.starting_from(neighbour.value, neighbour.slope);
+        }
+        let mut recorded = 0;
+        let outcome = loop {
+            for trial in &self.searches[point].trials[recorded..] {
+                say(&world, words::describe_trial(&self.sweep.key, trial));
+                match trial.response {
+                    Some(response) => {
+                        search.record(trial.value, response.growth_rate, response.omega, response.uncertainty)
+                    }
+                    None => search.record_violent(trial.value),
+                }
+                recorded += 1;
+            }
+            // The root decides, since unlike nodes may round differently.
+            match world.broadcast(0, Some(search.next())) {
+                Next::Run(value) => self.run(point, value)?,
+                Next::Done(outcome) => break outcome,
+            }
+        };
+        self.conclude(point, outcome)
+    }
+
+    fn run(&mut self, point: usize, value: f64) -> Result<()> {
+        let settings = self.sweep.settings(&self.searches[point].over, value)?;
+        let [old, new] = [&self.built, &settings].map(|settings| settings.flow.as_ref().map(|(_, fluid)| fluid));
+        self.simulation.rebuild(&settings, old != new, self.sweep.changes_structure())?;
+        self.built = settings.clone();
+
+        let number = 1 + self.searches.iter().map(|search| search.trials.len()).sum::<usize>();
+        let trial =
+            trial::run(&mut self.simulation, settings, value, &self.job.folder.path, format!("runs/{number:03}"));
+        let search = &mut self.searches[point];
+        search.trials.push(
+            trial.map_err(|error| {
+                error.during(format_args!("{} = {}{}", search.key, rounded(value, 5), search.place()))
+            })?,
+        );
+        search.runs = search.trials.len();
+        self.save()
+    }
+
+    fn conclude(&mut self, point: usize, outcome: search::Outcome) -> Result<Option<search::Crossing>> {
+        let (result, &Flutter { from, to, tolerance, .. }) = (&mut self.searches[point], self.command);
+        let crossing;
+        (result.outcome, crossing) = match outcome {
+            search::Outcome::Crossing(crossing) => (Outcome::Crossing, Some(crossing)),
+            search::Outcome::StableThroughout => (Outcome::Stable, None),
+            search::Outcome::UnstableThroughout => (Outcome::Unstable, None),
+        };
+        result.runs = result.trials.len();
+        let settings = self.sweep.settings(&result.over, crossing.map_or(from, |crossing| crossing.value))?;
+        let mut is_rising = true;
+        if let Some(search::Crossing { value, omega, uncertainty, slope }) = crossing {
+            (result.value, result.omega, result.uncertainty) = (Some(value), Some(omega), Some(uncertainty));
+            result.speed = settings.flow.as_ref().map(|(stream, _)| stream.mach * stream.sound_speed());
+            let by_distance = |a: &&Trial, b: &&Trial| (a.value - value).abs().total_cmp(&(b.value - value).abs());
+            let nearest = result.trials.iter().min_by(by_distance);
+            result.scheme_shift = nearest.zip(slope).map(|(trial, slope)| -trial.spurious_growth_rate / slope);
+            let violent = result.trials.iter().filter(|trial| trial.response.is_none()).min_by(by_distance);
+            is_rising = slope.map_or(violent.is_none_or(|trial| trial.value >= value), |slope| slope > 0.0);
+        }
+        let summary = &mut self.job.summary;
+        let verdict = words::verdict(result, [from, to], is_rising);
+        summary.verdict =
+            Some(summary.verdict.take().map_or(verdict.clone(), |earlier| format!("{earlier}\n{verdict}")));
+        summary
+            .warnings
+            .extend(settings.coupling.iter().flat_map(|coupling| words::warnings(result, coupling, tolerance)));
+        self.save().map(|()| crossing)
+    }
+
+    fn save(&mut self) -> Result<()> {
+        enter(&mut self.job.summary, &self.searches);
+        self.job.save()?;
+        let write = || {
+            if !self.job.summary.boundary.is_empty() {
+                self.job.folder.write("boundary.csv", words::boundary_table(&self.searches))?;
+            }
+            self.job.folder.write("flutter.csv", words::trials_table(&self.searches))
+        };
+        self.simulation.world.on_root(write).map(drop)
+    }
+}

@@ -1,0 +1,95 @@
+//! The parameters of a search, and the case at given values of them.
+
+use aerolace_common::case::Case;
+use aerolace_common::{Origin, Result, text};
+
+use crate::cli::Flutter;
+use crate::results::Setting;
+use crate::settings::{Needs, Settings};
+
+const DYNAMIC_PRESSURE: &str = "dynamic-pressure";
+
+pub struct Sweep {
+    case: Case,
+    pub key: String,
+    /// The `--over` values at each point of the boundary. A lone search has one point with none.
+    pub points: Vec<Vec<Setting>>,
+}
+
+impl Sweep {
+    /// Reads the case at both ends of every search, so that no mistake waits for an hour of runs.
+    pub fn new(case: Case, command: &Flutter) -> Result<Self> {
+        let Flutter { from, to, tolerance, .. } = *command;
+        if !(from.is_finite() && to.is_finite()) || from == to {
+            return Err(Origin::flag(format!("--from {from} --to {to}"))
+                .error("this is no range", "give two different finite numbers"));
+        }
+        if !(1e-6..=0.2).contains(&tolerance) {
+            return Err(Origin::flag(format!("--tolerance {tolerance}"))
+                .error("this is out of range", "give a number from 1e-6 to 0.2"));
+        }
+        let sweep =
+            Self { case, key: command.vary.trim().into(), points: read_points(&command.over, command.vary.trim())? };
+        for (point, value) in sweep.points.iter().flat_map(|point| [(point, from), (point, to)]) {
+            let initial = sweep.settings(point, value)?.initial;
+            if initial.amplitude == 0.0 && initial.velocity == 0.0 {
+                return Err(initial.mode_origin.error(
+                    "a flutter search needs a disturbance",
+                    "give `[initial]` a `mode` and a small `amplitude`",
+                ));
+            }
+        }
+        Ok(sweep)
+    }
+
+    pub fn settings(&self, point: &[Setting], value: f64) -> Result<Settings> {
+        let mut case = self.case.clone();
+        let varied = Setting { key: self.key.clone(), value };
+        let mut assignments: Vec<_> =
+            point.iter().map(|setting| ("--over", setting)).chain([("--vary", &varied)]).collect();
+        // The pressure that gives a dynamic pressure depends on the other values.
+        assignments.sort_by_key(|(_, setting)| setting.key == DYNAMIC_PRESSURE);
+        for (flag, Setting { key, value }) in assignments {
+            if key != DYNAMIC_PRESSURE {
+                case.set(flag, &format!("{key}={value:?}"))?;
+                continue;
+            }
+            let (stream, _) = Settings::read(&case, Needs::EVERYTHING)?.flow.expect("the fluid is needed");
+            if stream.mach == 0.0 || *value <= 0.0 {
+                let remedy = "it needs `flow.mach` and all its values to be above 0";
+                return Err(
+                    Origin::flag(format!("{flag} {key}")).error("the dynamic pressure must be positive", remedy)
+                );
+            }
+            case.set(flag, &format!("flow.pressure={:?}", value * stream.pressure / stream.dynamic_pressure()))?;
+        }
+        Settings::read(&case, Needs::EVERYTHING)
+    }
+
+    /// Whether the structure may differ from run to run.
+    pub fn changes_structure(&self) -> bool {
+        self.points[0].iter().map(|setting| &setting.key).chain([&self.key]).any(|key| key.starts_with("structure"))
+    }
+}
+
+fn read_points(lists: &[String], varied: &str) -> Result<Vec<Vec<Setting>>> {
+    let mut points: Vec<Vec<Setting>> = vec![Vec::new()];
+    for list in lists {
+        let mistake = |problem: &str| {
+            Origin::flag(format!("--over {list}")).error(problem, "write it like `--over flow.mach=0.7,0.8,0.9`")
+        };
+        let (key, values) =
+            list.split_once('=').map(|(key, values)| (key.trim(), values)).ok_or_else(|| mistake("there is no `=`"))?;
+        let values: Option<Vec<f64>> = values.split(',').map(|value| text::parse_real(value.trim())).collect();
+        let values = values.ok_or_else(|| mistake("these are not all numbers"))?;
+        if key == varied || points[0].iter().any(|setting| setting.key == key) {
+            return Err(mistake("this key is already varied"));
+        }
+        if !points[0].is_empty() && values.len() != points.len() {
+            return Err(mistake("the lists advance together, so they must be equally long"));
+        }
+        points.resize(values.len(), Vec::new());
+        points.iter_mut().zip(values).for_each(|(point, value)| point.push(Setting { key: key.into(), value }));
+    }
+    Ok(points)
+}

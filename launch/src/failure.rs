@@ -1,0 +1,59 @@
+//! Ends the whole job after an error or a panic on any rank, with one message.
+
+use std::cell::RefCell;
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use aerolace_common::Error;
+use aerolace_common::comm::{abort, elect_speaker};
+
+use crate::results::{Status, Summary};
+
+/// A rank that lost the election waits this long to be ended by the winner.
+const GRACE: Duration = Duration::from_secs(5);
+
+thread_local! {
+    /// Every rank keeps enough to write the summary, since any of them may be the one that fails.
+    static DRAFT: RefCell<Option<(PathBuf, Summary)>> = const { RefCell::new(None) };
+}
+
+/// From now on, a failure leaves this summary in this folder, marked as failed.
+pub fn leave(folder: PathBuf, summary: Summary) {
+    DRAFT.set(Some((folder, summary)));
+}
+
+pub fn amend(change: impl FnOnce(&mut Summary)) {
+    DRAFT.with_borrow_mut(|draft| draft.as_mut().map(|(_, summary)| change(summary)));
+}
+
+pub fn catch_panics(rank: usize) {
+    std::panic::set_hook(Box::new(move |panic| {
+        let step =
+            DRAFT.with(|draft| draft.try_borrow().ok()?.as_ref()?.1.steps).map(|steps| format!(", step {}", steps + 1));
+        let cause = panic.to_string().replace('\n', " ");
+        let status = report(&Error::System(format!(
+            "rank {rank}{}: {cause}\n  help: this is a bug; please report it with the case",
+            step.unwrap_or_default()
+        )));
+        abort(status);
+    }));
+}
+
+/// Returns the exit status if every rank has failed and can leave in good order. Otherwise it aborts the job.
+pub fn report(error: &Error) -> u8 {
+    let election = elect_speaker();
+    if election.is_speaker {
+        let _ = writeln!(std::io::stderr(), "error: {error}");
+        if let Some((folder, summary)) = DRAFT.with(|draft| draft.try_borrow_mut().ok()?.take()) {
+            // The disk may be the very thing that failed.
+            let _ = Summary { status: Status::Failed, error: Some(error.to_string()), ..summary }.write(&folder);
+        }
+    }
+    if !election.is_unanimous {
+        // Even the speaker pauses, so that the launcher forwards its message.
+        std::thread::sleep(if election.is_speaker { Duration::from_millis(100) } else { GRACE });
+        abort(error.exit_status());
+    }
+    error.exit_status()
+}

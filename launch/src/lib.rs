@@ -1,2 +1,0 @@
-pub mod response;
-pub mod search;

@@ -1,0 +1,98 @@
+//! The runs of a flutter search, and the boundary through several.
+
+use std::path::Path;
+
+use aerolace_common::Result;
+
+use super::chart::Chart;
+use super::page::Page;
+use crate::console::rounded;
+use crate::results::{Crossing, Outcome, Response, Summary, Table, Trial};
+
+pub(super) fn describe(page: &mut Page, summary: &Summary) {
+    if let Some(first) = summary.boundary.first().filter(|first| !first.over.is_empty()) {
+        describe_boundary(page, first, &summary.boundary);
+    }
+    let searches = if summary.boundary.is_empty() { summary.flutter.as_slice() } else { &summary.boundary };
+    for search in searches {
+        page.heading(&format!("The search{}", search.place()));
+        let mut trials: Vec<&Trial> = search.trials.iter().collect();
+        trials.sort_by(|a, b| a.value.total_cmp(&b.value));
+        let points = |of: fn(&Trial, Response) -> f64| {
+            trials.iter().filter_map(move |trial| Some((trial.value, of(trial, trial.response?))))
+        };
+        page.charts([
+            Chart::new("Growth rate, 1/s", &search.key)
+                .joined_dots("measured", points(|_, response| response.growth_rate))
+                .joined_dots("spurious", points(|trial, _| trial.spurious_growth_rate))
+                .joined_dots("crossing", search.value.map(|value| (value, 0.0)).into_iter()),
+            Chart::new("Frequency, rad/s", &search.key).joined_dots("", points(|_, response| response.omega)),
+        ]);
+        let row = |(run, trial): (usize, &Trial)| {
+            let [growth, omega] = trial.response.map_or(["blew up".into(), String::new()], |response| {
+                [
+                    format!("{} ± {}", rounded(response.growth_rate, 3), rounded(response.uncertainty, 1)),
+                    rounded(response.omega, 4),
+                ]
+            });
+            vec![
+                run.to_string(),
+                rounded(trial.value, 5),
+                growth,
+                omega,
+                rounded(trial.spurious_growth_rate, 2),
+                trial.steps.to_string(),
+            ]
+        };
+        page.table(
+            &["Run", &search.key, "Growth, 1/s", "ω, rad/s", "Spurious, 1/s", "Steps"],
+            (1..).zip(&search.trials).map(row),
+        );
+    }
+}
+
+fn describe_boundary(page: &mut Page, first: &Crossing, boundary: &[Crossing]) {
+    page.heading("Flutter boundary");
+    let chart = |title: &str, of: fn(&Crossing) -> Option<f64>| {
+        let points = boundary.iter().filter_map(|search| Some((search.over.first()?.value, of(search)?)));
+        Chart::new(title, &first.over[0].key).joined_dots("", points)
+    };
+    page.charts([
+        chart(&format!("{} at flutter", first.key), |search| search.value),
+        chart("Frequency at flutter, rad/s", |search| search.omega),
+    ]);
+    let names: Vec<&str> = first
+        .over
+        .iter()
+        .map(|setting| setting.key.as_str())
+        .chain([&first.key[..], "±", "ω, rad/s", "Speed", "Runs"])
+        .collect();
+    let row = |search: &Crossing| {
+        let shown = |value: Option<f64>, digits| value.map(|value| rounded(value, digits)).unwrap_or_default();
+        let value = match search.outcome {
+            Outcome::Crossing => shown(search.value, 5),
+            Outcome::Stable => "stable throughout".into(),
+            Outcome::Unstable => "unstable throughout".into(),
+            Outcome::Unfinished => "unfinished".into(),
+        };
+        let rest = [
+            value,
+            shown(search.uncertainty, 1),
+            shown(search.omega, 4),
+            shown(search.speed, 4),
+            search.runs.to_string(),
+        ];
+        search.over.iter().map(|setting| setting.value.to_string()).chain(rest).collect()
+    };
+    page.table(&names, boundary.iter().map(row));
+}
+
+/// The history of the last search's run nearest to neutral, and a caption for it.
+pub(super) fn nearest_history(folder: &Path, summary: &Summary) -> Result<Option<(Table, String)>> {
+    let Some(search) = summary.boundary.last().or(summary.flutter.as_ref()) else { return Ok(None) };
+    let distance = |trial: &Trial| trial.response.map_or(f64::INFINITY, |response| response.growth_rate.abs());
+    let Some(trial) = search.trials.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) else { return Ok(None) };
+    let caption =
+        format!("The run nearest to neutral{}, with {} = {}.", search.place(), search.key, rounded(trial.value, 5));
+    Ok(Table::read(&folder.join(&trial.folder).join("history.csv"))?.map(|history| (history, caption)))
+}

@@ -1,0 +1,11 @@
+//! The files of a result folder.
+
+mod fields;
+mod folder;
+mod history;
+mod summary;
+
+pub use fields::FieldFiles;
+pub use folder::Folder;
+pub use history::{History, Row, Table};
+pub use summary::*;

@@ -1,0 +1,219 @@
+//! Reads a whole case into the settings of each part.
+
+use std::path::Path;
+
+use aerolace_common::case::{Case, Range, Section};
+use aerolace_common::{Origin, Point, Result};
+use aerolace_coupler::{Scheme, TransferSettings};
+use aerolace_fluid_rank::{FluidSettings, FreeStream, MeshDefaults};
+use aerolace_structure_rank::StructureSettings;
+
+use crate::placement::ParallelSettings;
+
+const FORMAT: usize = 1;
+/// Far more than anyone can wait for: beyond it, `step` or `end` has the wrong unit.
+const MOST_STEPS: f64 = 1e8;
+const FIELD_SNAPSHOTS: usize = 20;
+const DECKS: [&str; 7] = ["bdf", "dat", "nas", "nastran", "blk", "bulk", "fem"];
+
+/// The tables that a command cannot do without. Any others in the case are still read and checked.
+#[derive(Clone, Copy)]
+pub struct Needs {
+    pub fluid: bool,
+    pub structure: bool,
+    pub coupling: bool,
+}
+
+impl Needs {
+    pub const NOTHING: Self = Self { fluid: false, structure: false, coupling: false };
+    pub const EVERYTHING: Self = Self { fluid: true, structure: true, coupling: true };
+}
+
+#[derive(Clone)]
+pub struct Settings {
+    pub title: Option<String>,
+    pub flow: Option<(FreeStream, FluidSettings)>,
+    pub structure: Option<StructureSettings>,
+    pub transfer: TransferSettings,
+    pub coupling: Option<Coupling>,
+    pub initial: Initial,
+    pub parallel: ParallelSettings,
+    pub probes: Vec<Probe>,
+    pub output: Output,
+    pub as_run: String,
+}
+
+#[derive(Clone)]
+pub struct Coupling {
+    pub scheme: Scheme,
+    pub step: f64,
+    /// Enough to reach `coupling.end`.
+    pub steps: usize,
+    pub subcycles: Option<usize>,
+    pub step_origin: Origin,
+    pub subcycles_origin: Origin,
+}
+
+#[derive(Clone)]
+pub struct Initial {
+    pub mode: Option<usize>,
+    pub amplitude: f64,
+    pub velocity: f64,
+    pub mode_origin: Origin,
+}
+
+#[derive(Clone)]
+pub struct Probe {
+    pub name: String,
+    pub at: Point,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy)]
+pub struct Output {
+    /// Steps between field files, or 0 for none.
+    pub every: usize,
+    /// How many modal coordinates are followed.
+    pub modes: usize,
+}
+
+/// A Nastran deck stands for a case that names it and says nothing else.
+pub fn load(file: &Path, overrides: &[String]) -> Result<Case> {
+    let is_deck =
+        file.extension().is_some_and(|extension| DECKS.iter().any(|deck| extension.eq_ignore_ascii_case(deck)));
+    let mut case = match file.file_name().filter(|_| is_deck) {
+        Some(name) => {
+            Case::parse(&format!("structure.model.file = {}", serde_json::Value::from(name.to_string_lossy())), file)?
+        }
+        None => Case::load(file)?,
+    };
+    overrides.iter().try_for_each(|assignment| case.set("--set", assignment))?;
+    Ok(case)
+}
+
+impl Settings {
+    pub fn is_implicit(&self) -> bool {
+        self.flow.as_ref().is_some_and(|(_, fluid)| fluid.is_implicit())
+    }
+
+    pub fn read(case: &Case, needs: Needs) -> Result<Self> {
+        let root = case.root();
+        if root.count("format", 1..=1_000_000).or(FORMAT)? != FORMAT {
+            return Err(root.origin("format").error(
+                "this case was written for a later aerolace",
+                format!("upgrade; this one reads format {FORMAT}"),
+            ));
+        }
+        let is_given = ["flow", "fluid", "structure", "coupling"].map(|table| root.has(table));
+        let has_structure = needs.structure || is_given[2];
+        let has_coupling = needs.coupling
+            || ["step", "end", "scheme"]
+                .map(|key| root.table("coupling").is_ok_and(|table| table.has(key)))
+                .contains(&true);
+
+        let coupling = has_coupling.then(|| Coupling::read(&root.table("coupling")?)).transpose()?;
+        let flow = (needs.fluid || is_given[0] || is_given[1]).then(|| read_flow(case, has_structure)).transpose()?;
+        let dimension = flow.as_ref().and_then(|(_, fluid)| fluid.dimension());
+        let dissipation = coupling.as_ref().and_then(|coupling| coupling.scheme.spectral_radius());
+        let structure = has_structure
+            .then(|| StructureSettings::read_dissipative(&root.table("structure")?, dimension, dissipation))
+            .transpose()?;
+
+        let (initial, output) = (Initial::read(&root.table("initial")?)?, root.table("output")?);
+        let every = coupling.as_ref().map_or(1, |coupling| coupling.steps.div_ceil(FIELD_SNAPSHOTS));
+        let settings = Self {
+            title: root.text("title").optional()?,
+            flow,
+            structure,
+            transfer: TransferSettings::read(&root.table("coupling")?)?,
+            coupling,
+            parallel: ParallelSettings::read(&root.table("parallel")?)?,
+            probes: read_probes(&root)?,
+            output: Output {
+                every: output.count("every", 0..=1_000_000_000).or(every)?,
+                modes: output.count("modes", 1..=1000).or(6)?.max(initial.mode.unwrap_or(0)),
+            },
+            initial,
+            as_run: case.as_run(),
+        };
+        case.reject_unknown_keys()?;
+        Ok(settings)
+    }
+}
+
+fn read_flow(case: &Case, has_structure: bool) -> Result<(FreeStream, FluidSettings)> {
+    let free_stream = FreeStream::read(&case.root().table("flow")?)?;
+    // A generated mesh takes its size from the structure, whose defaults depend on the mesh's dimension. So the
+    // structure is first read for its size alone, from a copy that records nothing.
+    let copy = case.clone();
+    let outline = has_structure.then(|| StructureSettings::read(&copy.root().table("structure")?, None)).transpose()?;
+    let defaults = MeshDefaults {
+        mach: free_stream.mach,
+        panel_size: outline.as_ref().and_then(StructureSettings::panel_size),
+        wing: outline.as_ref().and_then(StructureSettings::wing).cloned(),
+    };
+    Ok((free_stream, FluidSettings::read(&case.root().table("fluid")?, &defaults)?))
+}
+
+impl Coupling {
+    fn read(section: &Section) -> Result<Self> {
+        let scheme = Scheme::read(section)?;
+        let step = section.real("step", Range::open(1e-30, 1e30)).required()?;
+        // An end that round-off alone puts past a whole number of steps takes no extra step.
+        let steps = (section.real("end", Range::POSITIVE).required()? / step * (1.0 - 1e-9)).ceil().max(1.0);
+        if steps > MOST_STEPS {
+            return Err(section.origin("end").error(
+                format!("this takes {steps:.1e} steps"),
+                format!("check `step` and `end`; the limit is {MOST_STEPS:e}"),
+            ));
+        }
+        let subcycles = section.count("subcycles", 1..=1_000_000).optional()?;
+        if !scheme.may_subcycle() && subcycles.is_some_and(|count| count > 1) {
+            return Err(section
+                .origin("subcycles")
+                .error("this scheme does not subcycle", "remove this key, or use the scheme \"css\""));
+        }
+        Ok(Self {
+            subcycles: if scheme.may_subcycle() { subcycles } else { Some(1) },
+            scheme,
+            step,
+            steps: steps as usize,
+            step_origin: section.origin("step"),
+            subcycles_origin: section.origin("subcycles"),
+        })
+    }
+}
+
+impl Initial {
+    fn read(section: &Section) -> Result<Self> {
+        let size = |key| section.real(key, Range::closed(-1e30, 1e30)).optional();
+        let (amplitude, velocity) = (size("amplitude")?, size("velocity")?);
+        let mode = match amplitude.or(velocity) {
+            Some(_) => Some(section.count("mode", 1..=1000).or(1)?),
+            None if section.has("mode") => {
+                return Err(section.missing("amplitude", "add `amplitude`, the mode's largest displacement"));
+            }
+            None => None,
+        };
+        Ok(Self {
+            mode,
+            amplitude: amplitude.unwrap_or(0.0),
+            velocity: velocity.unwrap_or(0.0),
+            mode_origin: section.origin("mode"),
+        })
+    }
+}
+
+fn read_probes(root: &Section) -> Result<Vec<Probe>> {
+    let mut probes: Vec<Probe> = Vec::new();
+    for section in root.tables("probe")? {
+        let name = section.text("name").required()?;
+        if name.trim().is_empty() || name.contains(char::is_control) || probes.iter().any(|probe| probe.name == name) {
+            return Err(section
+                .origin("name")
+                .error(format!("{name:?} cannot head a column"), "give each probe a name of its own, on one line"));
+        }
+        probes.push(Probe { name, at: section.point("at").required()?, origin: section.origin("at") });
+    }
+    Ok(probes)
+}

@@ -1,0 +1,185 @@
+//! The fields that this rank holds, built from the settings and joined by the coupler.
+
+use aerolace_common::comm::Comm;
+use aerolace_common::mesh::Quality;
+use aerolace_common::{Point, Result};
+use aerolace_coupler::{Coupler, Fields, Fluid, Structure, Transfer};
+use aerolace_fluid_rank::{FluidRank, FluidSize};
+use aerolace_structure_rank::StructureRank;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use tracing::info_span;
+
+use crate::cli::Role;
+use crate::console::{counted, rounded};
+use crate::placement::Groups;
+use crate::settings::{Coupling, Settings};
+
+/// A probe further from the structure than this share of its size is a mistake.
+const STRAY_PROBE: f64 = 0.1;
+
+pub struct Simulation {
+    pub world: Comm,
+    pub groups: Groups,
+    pub fluid: Option<FluidRank>,
+    pub structure: Option<StructureRank>,
+    pub coupler: Option<Coupler>,
+    /// Known on every rank.
+    pub fluid_facts: Option<(FluidSize, Quality)>,
+    pub structure_facts: Option<StructureFacts>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct StructureFacts {
+    pub dofs: usize,
+    pub subdomains: usize,
+    pub mass: Option<f64>,
+    pub notes: Vec<String>,
+    /// Of the modes that are followed, in rad/s.
+    pub omegas: Vec<f64>,
+}
+
+impl Simulation {
+    /// Builds every field that `settings` has. All ranks get any error.
+    pub fn new(world: &Comm, settings: &Settings, role: Option<Role>) -> Result<Self> {
+        let _span = info_span!("setup").entered();
+        let groups =
+            Groups::form(world, &settings.parallel, role, [settings.flow.is_some(), settings.structure.is_some()])?;
+        let mut simulation = Self {
+            world: world.clone(),
+            groups,
+            fluid: None,
+            structure: None,
+            coupler: None,
+            fluid_facts: None,
+            structure_facts: None,
+        };
+        simulation.rebuild(settings, true, true)?;
+        Ok(simulation)
+    }
+
+    /// Takes on other settings, keeping a field that they leave alone.
+    pub fn rebuild(&mut self, settings: &Settings, fluid: bool, structure: bool) -> Result<()> {
+        let _span = info_span!("setup").entered();
+        // On separate ranks the two are built at the same time.
+        let built = self
+            .build_fluid(settings, fluid)
+            .and_then(|quality| Ok((quality, self.build_structure(settings, structure)?)));
+        let (quality, structure_facts) = self.world.agree(built)?;
+        if fluid {
+            self.fluid_facts = self.share(self.fluid.as_ref().map(FluidRank::size).zip(quality));
+        }
+        self.structure_facts = self.share(structure_facts);
+        if settings.flow.is_some() && settings.structure.is_some() {
+            self.join(settings)?;
+        }
+        Ok(())
+    }
+
+    /// The fluid's root also returns the quality of a new mesh.
+    fn build_fluid(&mut self, settings: &Settings, afresh: bool) -> Result<Option<Quality>> {
+        let (Some(comm), Some((free_stream, fluid_settings))) = (&self.groups.fluid, &settings.flow) else {
+            return Ok(None);
+        };
+        if let Some(fluid) = self.fluid.as_mut().filter(|_| !afresh) {
+            return fluid.set_free_stream(free_stream).map(|()| None);
+        }
+        self.fluid = None;
+        let mesh = comm.on_root(|| fluid_settings.build_mesh())?;
+        let quality = mesh.as_ref().map(|mesh| mesh.quality());
+        self.fluid = Some(FluidRank::new(comm, mesh, fluid_settings, free_stream)?);
+        Ok(quality)
+    }
+
+    fn build_structure(&mut self, settings: &Settings, afresh: bool) -> Result<Option<StructureFacts>> {
+        let (Some(comm), Some(structure_settings)) = (&self.groups.structure, &settings.structure) else {
+            return Ok(None);
+        };
+        let structure = match self.structure.take().filter(|_| !afresh) {
+            Some(kept) => self.structure.insert(kept),
+            None => self.structure.insert(StructureRank::new(comm, structure_settings)?),
+        };
+        let omegas = structure.modes(settings.output.modes)?;
+        let size = structure.size();
+        Ok(Some(StructureFacts {
+            dofs: size.dofs,
+            subdomains: size.subdomains,
+            mass: size.mass,
+            notes: size.notes.clone(),
+            omegas,
+        }))
+    }
+
+    fn join(&mut self, settings: &Settings) -> Result<()> {
+        let (interface, surface) =
+            (self.fluid.as_ref().map(Fluid::interface), self.structure.as_ref().map(Structure::surface));
+        let transfer = Transfer::new(&self.world, interface, surface, &settings.transfer)?;
+        let [low, high] = transfer.survey().structure_box;
+        let size = (0..3).map(|k| (high[k] - low[k]).powi(2)).sum::<f64>().sqrt();
+        let points: Vec<Point> = settings.probes.iter().map(|probe| probe.at).collect();
+        let distances = self.structure.as_mut().map(|structure| structure.watch(&points)).unwrap_or_default();
+        let stray = settings.probes.iter().zip(distances).find(|(_, distance)| *distance > STRAY_PROBE * size);
+        self.world.agree(stray.map_or(Ok(()), |(probe, distance)| {
+            let problem = format!("probe `{}` is {} away from the structure", probe.name, rounded(distance, 3));
+            Err(probe
+                .origin
+                .error(problem, format!("put it on the structure, which reaches from {low:.4?} to {high:.4?}")))
+        }))?;
+        let (scheme, step) =
+            settings.coupling.as_ref().map_or((Default::default(), 1.0), |coupling| (coupling.scheme, coupling.step));
+        self.coupler = Some(Coupler::new(&self.world, scheme, step, transfer));
+        Ok(())
+    }
+
+    /// Gives every rank the value that the first rank to have one passes.
+    pub fn share<T: Serialize + DeserializeOwned>(&self, value: Option<T>) -> Option<T> {
+        let first = self.world.min(if value.is_some() { self.world.rank() } else { self.world.size() } as f64) as usize;
+        (first < self.world.size()).then(|| self.world.broadcast(first, value))
+    }
+
+    pub fn coupled<T>(&mut self, work: impl FnOnce(&mut Coupler, &mut Fields) -> T) -> T {
+        let mut fields = Fields {
+            fluid: self.fluid.as_mut().map(|fluid| fluid as &mut dyn Fluid),
+            structure: self.structure.as_mut().map(|structure| structure as &mut dyn Structure),
+        };
+        work(self.coupler.as_mut().expect("the command needs both fields"), &mut fields)
+    }
+
+    /// Puts the structure in its initial state.
+    pub fn disturb(&mut self, settings: &Settings) -> Result<()> {
+        let initial = &settings.initial;
+        let available = self.structure_facts.as_ref().map_or(0, |facts| facts.omegas.len());
+        if initial.mode.is_some_and(|mode| mode > available) {
+            return Err(initial
+                .mode_origin
+                .error(format!("the structure has only {}", counted(available, "mode")), "choose a lower one"));
+        }
+        let started =
+            self.structure.as_mut().map(|structure| structure.start(initial.mode, initial.amplitude, initial.velocity));
+        self.world.agree(started.unwrap_or(Ok(())))
+    }
+
+    /// Fixes the fluid's step if the case does, and returns the fluid steps in a coupling step for the present flow.
+    pub fn plan_subcycles(&mut self, coupling: &Coupling, is_implicit: bool) -> Result<usize> {
+        // The fluid advances once in each exchange, by a whole number of steps.
+        let parts = coupling.scheme.exchanges();
+        let stable = self.fluid.as_mut().map(|fluid| {
+            fluid.fix_step(coupling.subcycles.map(|count| coupling.step / count as f64));
+            if is_implicit { coupling.step } else { fluid.stable_step() }
+        });
+        let stable = self.world.min(stable.unwrap_or(f64::INFINITY));
+        let needed = (coupling.step / stable).ceil() as usize;
+        match coupling.subcycles.map(|count| count.next_multiple_of(parts)) {
+            None => Ok(needed.next_multiple_of(parts)),
+            Some(count) if count >= needed => Ok(count),
+            Some(_) if !coupling.scheme.may_subcycle() => Err(coupling.step_origin.error(
+                format!("`{}` does not subcycle, and this step is unstable for the fluid", coupling.scheme.name()),
+                format!("lower it to {} or less, or use the scheme \"css\"", rounded(0.99 * stable, 3)),
+            )),
+            Some(count) => Err(coupling.subcycles_origin.error(
+                format!("{} would be unstable: the CFL limit needs {needed}", counted(count, "subcycle")),
+                "raise it, lower `step`, or remove it so that the fluid follows its limit",
+            )),
+        }
+    }
+}

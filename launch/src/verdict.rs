@@ -1,0 +1,131 @@
+//! What a response means, in words, and what casts doubt on it.
+
+use std::f64::consts::TAU;
+
+use aerolace_coupler::spurious_growth_rate;
+
+use crate::console::rounded;
+use crate::response::{self, Fit, NoFit};
+use crate::results::Response;
+use crate::settings::Coupling;
+use crate::stepping::Record;
+
+/// The flow amplifies what the scheme adds, most of all where two modes merge. So a spurious rate of this share of
+/// the measured one may already decide the sign.
+const SUSPECT_SHARE: f64 = 0.25;
+/// Growth below this share of the frequency, 0.06% a period, is neutral for any purpose.
+const NEUTRAL: f64 = 1e-4;
+/// With fewer, the trapezoidal rule alone lowers a frequency by half a percent.
+const FEWEST_STEPS_A_PERIOD: f64 = 25.0;
+
+pub struct Analysis {
+    pub fit: Result<Fit, NoFit>,
+    pub spurious_growth_rate: f64,
+    /// The structure's energy in the last quarter of the run over that in the quarter before.
+    energy_ratio: f64,
+}
+
+impl Analysis {
+    pub fn of(record: &Record) -> Self {
+        let mut quarters = record
+            .structure_energy
+            .rchunks(record.structure_energy.len().div_ceil(4))
+            .map(|quarter| quarter.iter().sum::<f64>());
+        Self {
+            fit: response::fit(record.step, &record.modes),
+            spurious_growth_rate: spurious_growth_rate(&record.ledgers).unwrap_or(0.0),
+            energy_ratio: quarters.next().zip(quarters.next()).map_or(1.0, |(last, before)| last / before),
+        }
+    }
+
+    pub fn response(&self) -> Option<Response> {
+        let fit = self.fit.as_ref().ok()?;
+        Some(Response {
+            omega: fit.response.omega,
+            growth_rate: fit.response.growth_rate,
+            uncertainty: fit.uncertainty,
+        })
+    }
+
+    pub fn verdict(&self) -> String {
+        let Fit { response, uncertainty, .. } = match &self.fit {
+            Ok(fit) => fit,
+            Err(NoFit::Still) => {
+                return "The structure stays at rest. Give `[initial]` a mode and an amplitude to test it.".into();
+            }
+            Err(NoFit::TooShort) => return format!("No verdict: {}. Raise `coupling.end`.", NoFit::TooShort),
+            Err(reason) => return format!("No verdict: {reason}."),
+        };
+        let (growth, omega) = (response.growth_rate, response.omega);
+        let meaning = match growth {
+            _ if growth.abs() <= uncertainty.max(NEUTRAL * omega) => {
+                "The motion is neutral: it neither grows nor decays measurably.".into()
+            }
+            ..0.0 => format!(
+                "The structure is stable, with no flutter: the motion decays, halving every {} s.",
+                rounded(-2_f64.ln() / growth, 2)
+            ),
+            _ => {
+                let kind = if omega == 0.0 { "diverges: the deflection" } else { "flutters: the oscillation" };
+                format!("The structure {kind} grows, doubling every {} s.", rounded(2_f64.ln() / growth, 2))
+            }
+        };
+        let figures = [(omega, 4), (omega / TAU, 4), (growth, 3), (*uncertainty, 1)];
+        let [omega, hz, growth, uncertainty] = figures.map(|(value, digits)| rounded(value, digits));
+        format!("{meaning}\nFrequency {omega} rad/s ({hz} Hz), growth rate {growth} ± {uncertainty} 1/s.")
+    }
+
+    pub fn warnings(&self, coupling: &Coupling) -> Vec<String> {
+        let Ok(fit) = &self.fit else { return Vec::new() };
+        let (growth, omega, spurious) = (fit.response.growth_rate, fit.response.omega, self.spurious_growth_rate);
+        let mut warnings = Vec::new();
+        let harmless = (SUSPECT_SHARE * growth.abs()).max(NEUTRAL * omega);
+        if spurious.abs() > harmless {
+            let rate = rounded(spurious, 3);
+            let advice = advice(coupling, harmless / spurious.abs());
+            warnings.push(format!(
+                "this verdict may be the scheme's artefact: it causes a spurious growth rate of {rate} 1/s. {advice}"
+            ));
+        }
+        if growth < -fit.uncertainty && self.energy_ratio > 1.5 {
+            warnings.push(format!(
+                "the modes that were followed decay, but the structure's energy grows, so higher modes are unstable. \
+                 Raise `output.modes` to see them. If they are the scheme's: {}",
+                advice(coupling, 0.5)
+            ));
+        }
+        warnings.extend(coarse_step(coupling, omega));
+        if !fit.settled {
+            warnings.push(
+                "the fit has not settled, so a longer run may change these figures. Raise `coupling.end`.".into(),
+            );
+        }
+        warnings
+    }
+}
+
+pub fn coarse_step(coupling: &Coupling, omega: f64) -> Option<String> {
+    let steps = TAU / (omega * coupling.step);
+    (steps < FEWEST_STEPS_A_PERIOD).then(|| {
+        format!(
+            "a period takes only {steps:.0} steps. Lower `coupling.step` to {}.",
+            rounded(coupling.step * steps / 50.0, 1)
+        )
+    })
+}
+
+/// How to bring the scheme's error down to this share of what it is.
+pub fn advice(coupling: &Coupling, share: f64) -> String {
+    let scheme = &coupling.scheme;
+    let (order, better) = match scheme.name() {
+        "predicted" | "overlapped" => (3.0, None),
+        "alg4" => (2.0, Some("overlapped")),
+        "iss" => (2.0, Some("predicted")),
+        _ => (1.0, Some(if scheme.runs_together() { "overlapped" } else { "predicted" })),
+    };
+    let step = rounded(coupling.step * (0.7 * share.powf(1.0 / order)).clamp(0.02, 0.5), 1);
+    match better {
+        Some(better) => format!("Use the scheme \"{better}\", or a step of {step}."),
+        None => format!("Repeat with a step of {step}."),
+    }
+}
