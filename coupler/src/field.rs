@@ -16,7 +16,8 @@ pub trait Fluid {
     /// Starts afresh from the steady flow about this shape.
     fn settle(&mut self, displacement: &[Point]) -> Result<()>;
 
-    /// Advances by `duration`, while the interface moves at constant speed to `displacement`.
+    /// Advances by `duration`, while the interface moves at constant speed to `displacement`. The schemes with
+    /// offset clocks make the first duration half of the others.
     fn advance(&mut self, displacement: &[Point], duration: f64) -> Result<()>;
 
     /// The load now.

@@ -44,14 +44,15 @@ impl Coupler {
             self.world.sum_each(&mut sums);
             let (mismatch, size) = (sums[0].sqrt(), sums[1].sqrt());
             let tolerance = if mismatch < earlier_mismatch { TOLERANCE } else { NOISE };
-            if mismatch.is_finite() && mismatch <= tolerance * size + negligible {
+            // Near divergence the shape is further off than the mismatch, by about the relaxation factor.
+            if mismatch.is_finite() && mismatch * relaxation.max(1.0) <= tolerance * size + negligible {
                 self.equilibrium = Equilibrium { shape: deflection, load: fields.load().to_vec() };
                 return Ok(iteration);
             }
             // A negative factor would converge too, but on an equilibrium that is unstable.
             let aitken = if iteration == 1 { relaxation } else { relaxation * sums[2] / sums[3] };
             (relaxation, amplifying) =
-                if aitken > 0.0 { (aitken.min(10.0), 0) } else { (FIRST_RELAXATION, amplifying + 1) };
+                if aitken > 0.0 { (aitken.min(100.0), 0) } else { (FIRST_RELAXATION, amplifying + 1) };
             if amplifying == PATIENCE || !mismatch.is_finite() {
                 return Err(Error::computation(
                     "the structure diverges statically: each deflection raises a load that deflects it further",

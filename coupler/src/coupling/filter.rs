@@ -14,15 +14,16 @@ use super::history::History;
 /// Steps taken with the plain first-order prediction, while there is nothing to fit.
 const PLAIN_STEPS: usize = 3;
 /// The pace is the motion's angle per step, but at least this over the steps taken, and at most `FASTEST`.
-const OPENING: f64 = 4.0;
+const OPENING: f64 = 4.3;
 const FASTEST: f64 = 0.45;
-/// The tracking error decays with the roots of s³ + 1.6s² + 1.7s + 0.6, in units of the pace.
-const GAINS: [f64; 3] = [1.6, 1.7, 0.6];
-/// Corner frequency of the error's low-pass filter, and rate at which the fit forgets, in units of the pace.
-const ERROR_CORNER: f64 = 4.3;
-const FORGETTING: f64 = 0.25;
+/// The tracking error decays with the roots of s³ + 1.6s² + 3.3s + 0.5, in units of the pace.
+const GAINS: [f64; 3] = [1.6, 3.3, 0.5];
+/// Corner frequencies of two low-pass filters, and rate at which the fit forgets, in units of the pace.
+const ERROR_CORNER: f64 = 5.4;
+const INCREMENT_CORNER: f64 = 1.6;
+const FORGETTING: f64 = 0.3;
 /// The largest |q| that is believed, in units of the pace.
-const MOST_DAMPING: f64 = 0.22;
+const MOST_DAMPING: f64 = 0.3;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Filter {
@@ -41,6 +42,8 @@ struct Track {
     mean: f64,
     /// The structure's last two increments, newest first.
     increments: [f64; 2],
+    /// The increment after each of two low-pass stages, so that acoustic waves cannot set the pace.
+    slow: [f64; 2],
     /// The terms d, Δd and −Δ²d after each of three low-pass stages. Filtered alike, they keep their relation.
     smoothed: [[f64; 3]; 3],
     /// The fluid's smoothed lag U − X, its increment, and the change of that.
@@ -84,11 +87,15 @@ impl Filter {
     fn learn(&mut self, history: &History, wetted: &Comm) {
         let steps = history.steps as f64;
         let weight = (1.0 / (steps + 1.0)).max(self.pace / 20.0);
+        let smoothing = 1.0 - (-INCREMENT_CORNER * self.pace).exp();
         let mut sums = [0.0; 7];
         let ends = history.displacement.as_flattened().iter().zip(history.earlier_displacement.as_flattened());
         for (track, (now, earlier)) in self.tracks.iter_mut().zip(ends) {
             let (new, [last, before]) = (now - earlier, track.increments);
             track.increments = [new, last];
+            track.slow[0] += smoothing * (new - track.slow[0]);
+            track.slow[1] += smoothing * (track.slow[0] - track.slow[1]);
+            let slow = track.slow[1] * (1.0 + INCREMENT_CORNER.powi(-2));
             let mut terms = if history.steps < 3 { [0.0; 3] } else { [last, last - before, 2.0 * last - new - before] };
             for stage in &mut track.smoothed {
                 *stage = [0, 1, 2].map(|k| stage[k] + self.pace * (terms[k] - stage[k]));
@@ -96,7 +103,7 @@ impl Filter {
             }
             let ([a, b, c], distance) = (terms, now - track.mean);
             track.mean += weight * distance;
-            let products = [a * a, a * b, b * b, a * c, b * c, new * new, (1.0 - weight) * distance * distance];
+            let products = [a * a, a * b, b * b, a * c, b * c, slow * slow, (1.0 - weight) * distance * distance];
             sums.iter_mut().zip(products).for_each(|(sum, product)| *sum += product);
         }
         wetted.sum_each(&mut sums);

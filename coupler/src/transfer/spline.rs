@@ -1,161 +1,135 @@
 //! Interpolation between scattered points that have translations only.
 //!
-//! Each point has a small spline through its neighbours, and these are blended by Shepard's weights. A
-//! spline interpolates only what is left after its best rigid motion, so rigid motion is exact even where
-//! the points are coplanar or collinear.
-
-use std::cell::OnceCell;
+//! The points are sorted into levels, from a few far apart to all. The spline at a place passes through the points of
+//! each level that lie within a few of that level's spacings. So it sees near detail and the far shape with about a
+//! hundred points, however they cluster, and points fade in and out of it smoothly. It interpolates only what is left
+//! after the best local rigid motion, which is therefore exact even for coplanar or collinear points.
 
 use aerolace_common::Point;
-use nalgebra::{Cholesky, DMatrix, DVector, Dyn, Matrix3};
+use nalgebra::{DMatrix, DVector, Matrix3};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::carry::{Block, block, swing};
 use super::geometry::{Vector, rotation_fit};
 
-/// Splines blended at one place.
-const BLENDED: usize = 6;
-const STENCIL: usize = 25;
-/// A stencil takes at most three points within 25° of one direction, so that it reaches across to the next
-/// rib however closely the points follow each other along a rib.
-const CROWD: usize = 3;
-const SAME_DIRECTION: f64 = 0.906;
-const CANDIDATES: usize = 1000;
-/// Below this ratio of width to length, bending would pass for twist.
-const COLLINEAR: f64 = 0.02;
-/// Points closer than this share of the cloud's size are one point.
-const DUPLICATE: f64 = 1e-7;
+/// Each level's spacing is the last one's over √2. Points closer than the finest, 10⁻⁴ of the cloud, count once.
+const LEVELS: i32 = 28;
+/// How far a point is seen, in spacings of its level, and the share of that in which it helps to find the rotation.
+const REACH: f64 = 4.0;
+const ROTATION_REACH: f64 = 0.7;
+/// Below this ratio of a cloud's width to its length, bending would pass for twist.
+const COLLINEAR: f64 = 0.005;
+/// The share of the rougher kernel, which takes over between close points and keeps them from causing overshoot.
+const CUBIC: f64 = 1e-3;
+/// Smooths over differences between points closer than about 0.5% of the cloud, where real tables are rough.
+const NOISE: f64 = 1e-10;
+
+type Sites = RTree<GeomWithData<Point, usize>>;
 
 pub(super) struct Spline {
-    sites: Vec<Vector>,
-    /// The given points at each site, whose motions are averaged.
-    members: Vec<Vec<usize>>,
-    tree: RTree<GeomWithData<Point, usize>>,
-    patches: Vec<OnceCell<Patch>>,
+    all: Sites,
+    /// Each level's spacing, and the points that it adds.
+    levels: Vec<(f64, Sites)>,
+    size: f64,
+    /// Principal directions, with the interval along each outside which only rigid motion is extrapolated.
+    extent: [(Vector, f64, f64); 3],
+    is_line: bool,
 }
 
-/// The spline about one site, which comes first in its stencil.
-struct Patch {
-    stencil: Vec<usize>,
-    offsets: Vec<Vector>,
-    radius: f64,
-    turn: Vec<Matrix3<f64>>,
-    kernel: Cholesky<f64, Dyn>,
-    /// Principal directions, with the interval along each outside which only rigid motion is extrapolated.
-    reach: [(Vector, f64, f64); 3],
+/// A point that takes part at some place.
+struct Site {
+    index: usize,
+    /// From that place, in units of the cloud's size.
+    offset: Vector,
+    /// 0 at the place and 1 at the edge of the point's reach.
+    remoteness: f64,
 }
 
 impl Spline {
     pub fn new(points: &[Vector]) -> Self {
-        let size = points.iter().map(|point| (point - points[0]).norm()).fold(0.0, f64::max);
-        let index = |points: &[Vector]| {
-            RTree::bulk_load(points.iter().enumerate().map(|(i, &at)| GeomWithData::new(Point::from(at), i)).collect())
-        };
-        let all = index(points);
-        let mut placed = vec![false; points.len()];
-        let (mut sites, mut members) = (Vec::new(), Vec::new());
-        for &point in points {
-            let near = all.locate_within_distance(point.into(), (DUPLICATE * size).powi(2)).map(|near| near.data);
-            let group: Vec<usize> = near.filter(|&i| !std::mem::replace(&mut placed[i], true)).collect();
-            if !group.is_empty() {
-                sites.push(point + group.iter().map(|&i| points[i] - point).sum::<Vector>() / group.len() as f64);
-                members.push(group);
+        let centre = points.iter().sum::<Vector>() / points.len() as f64;
+        let spread: Matrix3<f64> = points.iter().map(|point| (point - centre) * (point - centre).transpose()).sum();
+        let axes = spread.symmetric_eigen().eigenvectors;
+        let mut extent = [0, 1, 2].map(|k| {
+            let along = points.iter().map(|point| point.dot(&axes.column(k)));
+            let (low, high) = (along.clone().fold(f64::INFINITY, f64::min), along.fold(f64::NEG_INFINITY, f64::max));
+            (Vector::from(axes.column(k)), low - (high - low) / 10.0, high + (high - low) / 10.0)
+        });
+        extent.sort_by(|a, b| (b.2 - b.1).total_cmp(&(a.2 - a.1)));
+        let widths = Vector::from(extent.map(|(_, low, high)| high - low));
+        // A lone point has no size, and must still be seen through rounding errors.
+        let size = widths.norm().max(1e-9 * centre.norm()).max(1e-100);
+
+        let (mut all, mut levels) = (Sites::new(), Vec::new());
+        for spacing in (0..LEVELS).map(|level| size * 0.5_f64.sqrt().powi(level)) {
+            let mut added = Vec::new();
+            for (index, &point) in points.iter().enumerate() {
+                if all.locate_within_distance(point.into(), spacing * spacing).next().is_none() {
+                    all.insert(GeomWithData::new(point.into(), index));
+                    added.push(GeomWithData::new(point.into(), index));
+                }
             }
+            levels.push((spacing, Sites::bulk_load(added)));
         }
-        Self { tree: index(&sites), patches: sites.iter().map(|_| OnceCell::new()).collect(), sites, members }
+        Self { all, levels, size, extent, is_line: widths[1] <= COLLINEAR * widths[0] }
     }
 
     pub fn distance(&self, point: &Vector) -> f64 {
-        self.nearest(point).next().map_or(f64::INFINITY, |(_, distance)| distance)
+        let nearest = self.all.nearest_neighbor(&(*point).into()).expect("a cloud has a point");
+        (Vector::from(*nearest.geom()) - point).norm()
     }
 
-    /// Gives `add` the block of each given point that moves `point`, in parts.
+    /// u = Σ wₐuₐ + θ × (x − Σ wₐxₐ). Gives `add` the block of each point that takes part.
     pub fn carry(&self, point: &Vector, mut add: impl FnMut(usize, Block)) {
-        for (centre, weight) in self.blend(point) {
-            let patch = self.patches[centre].get_or_init(|| self.patch(centre));
-            for (&site, matrix) in patch.stencil.iter().zip(patch.carry(point - self.sites[centre])) {
-                let share = block(matrix * (weight / self.members[site].len() as f64), Matrix3::zeros());
-                self.members[site].iter().for_each(|&member| add(member, share));
-            }
+        let foot: Vector = self.extent.iter().map(|&(axis, low, high)| axis * point.dot(&axis).clamp(low, high)).sum();
+        let sites = self.sites(&foot);
+        let weights = weights(&sites);
+        let reached: Vector = sites.iter().zip(&weights).map(|(site, &weight)| site.offset * weight).sum();
+        let arm = (point - foot) / self.size - reached;
+
+        // The rotation is measured over no less than the arm, so that the arm does not magnify local errors.
+        let scale = arm.norm_squared() + 4e-4;
+        let nearness = |site: &Site| {
+            ((1.0 - (site.remoteness / ROTATION_REACH).powi(2)).max(0.0) / (site.offset.norm_squared() + scale)).powi(2)
+        };
+        let (offsets, nearness): (Vec<_>, Vec<_>) = sites.iter().map(|site| (site.offset, nearness(site))).unzip();
+        let turn = rotation_fit(&offsets, &nearness, if self.is_line { 1.0 } else { 1e-7 });
+        for (a, site) in sites.iter().enumerate() {
+            add(site.index, block(Matrix3::identity() * weights[a] + swing(arm) * turn[a], Matrix3::zeros()));
         }
     }
 
-    fn nearest(&self, point: &Vector) -> impl Iterator<Item = (usize, f64)> {
-        let sites = self.tree.nearest_neighbor_iter_with_distance_2(&(*point).into());
-        sites.map(|(site, squared)| (site.data, squared.sqrt()))
-    }
-
-    /// Weights (1/d − 1/R)², which leave with zero slope at the distance R of the first site left out.
-    fn blend(&self, point: &Vector) -> Vec<(usize, f64)> {
-        let (mut near, mut rim) = (Vec::<(usize, f64)>::new(), f64::INFINITY);
-        for (site, distance) in self.nearest(point) {
-            if distance == 0.0 {
-                return vec![(site, 1.0)];
-            }
-            if near.len() >= BLENDED && distance > near[0].1 * (1.0 + 1e-6) {
-                rim = distance;
-                break;
-            }
-            near.push((site, distance));
+    fn sites(&self, place: &Vector) -> Vec<Site> {
+        let mut sites = Vec::new();
+        for (spacing, level) in &self.levels {
+            sites.extend(level.locate_within_distance((*place).into(), (0.999 * REACH * spacing).powi(2)).map(
+                |site| {
+                    let offset = Vector::from(*site.geom()) - place;
+                    Site { index: site.data, offset: offset / self.size, remoteness: offset.norm() / (REACH * spacing) }
+                },
+            ));
         }
-        let least = near[0].1;
-        let weight = |distance: f64| (least / distance - least / rim).powi(2);
-        let total: f64 = near.iter().map(|&(_, distance)| weight(distance)).sum();
-        near.into_iter().map(|(site, distance)| (site, weight(distance) / total)).collect()
-    }
-
-    fn patch(&self, centre: usize) -> Patch {
-        let (mut stencil, mut directions) = (vec![centre], Vec::<Vector>::new());
-        for (site, distance) in self.nearest(&self.sites[centre]).skip(1).take(CANDIDATES) {
-            let direction = (self.sites[site] - self.sites[centre]) / distance;
-            if directions.iter().filter(|taken| taken.dot(&direction) > SAME_DIRECTION).count() < CROWD {
-                stencil.push(site);
-                directions.push(direction);
-            }
-            if stencil.len() == STENCIL {
-                break;
-            }
-        }
-        let offsets = stencil.iter().map(|&site| self.sites[site] - self.sites[centre]).collect();
-        Patch::new(stencil, offsets)
+        sites
     }
 }
 
-impl Patch {
-    fn new(stencil: Vec<usize>, offsets: Vec<Vector>) -> Self {
-        let count = offsets.len();
-        let radius = offsets[count - 1].norm().max(1e-100);
-        let spacing = offsets[count / 3].norm().max(1e-3 * radius);
-        let weights: Vec<f64> = offsets.iter().map(|offset| 1.0 / (1.0 + (offset / spacing).norm_squared())).collect();
-        let entry = |i: usize, j: usize| matern((offsets[i] - offsets[j]).norm() / radius) + 1e-11 * f64::from(i == j);
-        let spread: Matrix3<f64> = offsets.iter().map(|offset| offset * offset.transpose()).sum();
-        let axes = spread.symmetric_eigen().eigenvectors;
-        let reach = [0, 1, 2].map(|k| {
-            let axis: Vector = axes.column(k).into();
-            let along = offsets.iter().map(|offset| offset.dot(&axis));
-            let (low, high) = (along.clone().fold(0.0, f64::min), along.fold(0.0, f64::max));
-            (axis, low - (high - low) / 2.0, high + (high - low) / 2.0)
-        });
-        let kernel = DMatrix::from_fn(count, count, entry).cholesky().expect("the kernel is positive definite");
-        Self { turn: rotation_fit(&offsets, &weights, COLLINEAR), stencil, offsets, radius, kernel, reach }
+/// Kriging weights that sum to one. A site fades out because its value is trusted less and less.
+fn weights(sites: &[Site]) -> DVector<f64> {
+    let count = sites.len();
+    let mut matrix = DMatrix::from_fn(count, count, |a, b| kernel((sites[a].offset - sites[b].offset).norm()));
+    for (a, site) in sites.iter().enumerate() {
+        let (r, q) = (site.offset.norm(), site.remoteness);
+        let roughness = r.powi(5) / 45.0 + CUBIC * r.powi(3) / 3.0;
+        matrix[(a, a)] += (NOISE + 0.01 * roughness * q.powi(4)) / (1.0 - q * q).powi(4);
     }
-
-    /// u = u₀ + θ × r + Σ wₐ (uₐ − u₀ − θ × rₐ), as a matrix for each site of the stencil.
-    fn carry(&self, offset: Vector) -> impl Iterator<Item = Matrix3<f64>> {
-        let foot: Vector = self.reach.iter().map(|&(axis, low, high)| axis * offset.dot(&axis).clamp(low, high)).sum();
-        let likeness = self.offsets.iter().map(|site| matern((site - foot).norm() / self.radius));
-        let mut weights = self.kernel.solve(&DVector::from_iterator(self.offsets.len(), likeness));
-        weights[0] += 1.0 - weights.sum();
-        let arm =
-            swing(offset - self.offsets.iter().zip(&weights).map(|(site, &weight)| site * weight).sum::<Vector>());
-        self.turn.iter().enumerate().map(move |(a, turn)| Matrix3::identity() * weights[a] + arm * turn)
-    }
+    let likeness = DVector::from_iterator(count, sites.iter().map(|site| kernel(site.offset.norm())));
+    let weights = matrix.lu().solve(&likeness).expect("the kernel is positive definite");
+    &weights / weights.sum()
 }
 
-/// Matérn's kernel of order 5/2, much wider than the stencil. It then acts as a quintic spline, but needs no
-/// polynomial terms, which a flat or straight stencil would leave undetermined.
-fn matern(distance: f64) -> f64 {
-    let r = 0.3 * distance;
-    (1.0 + r + r * r / 3.0) * (-r).exp()
+/// Matérn's kernels of order 5/2 and 3/2, as wide as the cloud. They act as quintic and cubic splines, but need no
+/// polynomial terms, which a flat or straight cloud would leave undetermined.
+fn kernel(r: f64) -> f64 {
+    ((1.0 + CUBIC) * (1.0 + r) + r * r / 3.0) * (-r).exp()
 }
