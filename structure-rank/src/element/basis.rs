@@ -1,12 +1,20 @@
 //! Shape functions and quadrature on the reference elements, in Gmsh's node order.
 
+use aerolace_common::mesh::Shape;
 use nalgebra::{Matrix3, Vector3};
 
 /// A function's value and its gradient in the reference coordinates.
 pub(super) type Sample = (f64, Vector3<f64>);
 
-/// The corners between which a ten-node tetrahedron's other nodes lie.
-pub(crate) const TETRAHEDRON_EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [2, 3], [1, 3]];
+/// The corners between which a second-order element's other nodes lie. Empty for shapes that need no such nodes.
+pub(crate) fn quadratic_edges(shape: Shape) -> &'static [[usize; 2]] {
+    match shape {
+        Shape::Triangle => &[[0, 1], [1, 2], [2, 0]],
+        Shape::Tetrahedron => &[[0, 1], [1, 2], [2, 0], [0, 3], [2, 3], [1, 3]],
+        Shape::Prism => &[[0, 1], [0, 2], [0, 3], [1, 2], [1, 4], [2, 5], [3, 4], [3, 5], [4, 5]],
+        _ => &[],
+    }
+}
 
 /// A product of a simplex in the first coordinates and of intervals from 0 to 1 in the rest.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,7 +22,8 @@ pub(super) struct Basis {
     pub dimension: usize,
     /// The simplex's dimension, or zero.
     simplex: usize,
-    quadratic: bool,
+    /// Those that have a node in the middle.
+    edges: &'static [[usize; 2]],
 }
 
 fn times(a: Sample, b: Sample) -> Sample {
@@ -33,12 +42,15 @@ fn interval(at: Vector3<f64>, axis: usize) -> [Sample; 2] {
 
 impl Basis {
     pub fn new(dimension: usize, nodes: usize) -> Self {
-        let simplex = match (dimension, nodes) {
-            (2, 3) | (3, 6) => 2,
-            (3, 4 | 10) => 3,
-            _ => 0,
+        let (simplex, edges) = match (dimension, nodes) {
+            (2, 3) | (3, 6) => (2, &[][..]),
+            (3, 4) => (3, &[][..]),
+            (2, 6) => (2, quadratic_edges(Shape::Triangle)),
+            (3, 10) => (3, quadratic_edges(Shape::Tetrahedron)),
+            (3, 15) => (2, quadratic_edges(Shape::Prism)),
+            _ => (0, &[][..]),
         };
-        Self { dimension, simplex, quadratic: nodes == 10 }
+        Self { dimension, simplex, edges }
     }
 
     pub fn centre(self) -> Vector3<f64> {
@@ -57,12 +69,8 @@ impl Basis {
     }
 
     pub fn functions(self, at: Vector3<f64>) -> Vec<Sample> {
-        let mut functions = self.barycentric(at);
-        if self.quadratic {
-            let corners = functions.iter().map(|&own| times(own, (2.0 * own.0 - 1.0, 2.0 * own.1)));
-            let edges = TETRAHEDRON_EDGES.iter().map(|&[a, b]| scaled(times(functions[a], functions[b]), 4.0));
-            return corners.chain(edges).collect();
-        }
+        let simplex = self.barycentric(at);
+        let mut functions = simplex.clone();
         for axis in self.simplex..self.dimension {
             let ends = interval(at, axis);
             functions = ends.iter().flat_map(|&end| functions.iter().map(move |&own| times(own, end))).collect();
@@ -70,23 +78,27 @@ impl Basis {
                 functions.swap(2, 3);
             }
         }
-        functions
-    }
-
-    /// The quadratics that the element lacks, and without which it locks in bending (Wilson's incompatible
-    /// modes). They cannot help a simplex, whose strain is constant.
-    pub fn incompatible(self, at: Vector3<f64>) -> Vec<Sample> {
-        let ends = (self.simplex..self.dimension).map(|axis| interval(at, axis));
-        let mut functions: Vec<Sample> = ends.map(|[low, high]| times(low, high)).collect();
-        if self.simplex == 2 && self.dimension == 3 {
-            let corners = self.barycentric(at);
-            functions.extend((0..3).map(|side| times(corners[side], corners[(side + 1) % 3])));
+        for &[a, b] in self.edges {
+            // The first end's function, times the factor of the second's that varies along the edge.
+            let rising = if b == a + simplex.len() { interval(at, 2)[1] } else { simplex[b % simplex.len()] };
+            functions.push(scaled(times(functions[a], rising), 4.0));
+        }
+        for (edge, ends) in self.edges.iter().enumerate() {
+            let half = scaled(functions[functions.len() - self.edges.len() + edge], 0.5);
+            ends.iter().for_each(|&end| functions[end] = (functions[end].0 - half.0, functions[end].1 - half.1));
         }
         functions
     }
 
+    /// The quadratics without which a quadrilateral or hexahedron locks in bending: Wilson's incompatible modes.
+    fn incompatible(self, at: Vector3<f64>) -> Vec<Sample> {
+        let axes = (0..self.dimension).filter(|_| self.simplex == 0);
+        axes.map(|axis| interval(at, axis)).map(|[low, high]| times(low, high)).collect()
+    }
+
     /// Points and weights for the stiffness, or finer ones for the mass.
     pub fn quadrature(self, fine: bool) -> Vec<(Vector3<f64>, f64)> {
+        let fine = fine || (self.simplex > 0 && self.simplex < self.dimension);
         let (two, three) = ((1.0_f64 / 12.0).sqrt(), 0.15_f64.sqrt());
         let two = [(0.5 - two, 0.5), (0.5 + two, 0.5)];
         let three = [(0.5 - three, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + three, 5.0 / 18.0)];

@@ -12,7 +12,7 @@ use aerolace_coupler::Nodal;
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 
 use crate::model::{Element, ElementModel, Kind, Node};
-pub(crate) use basis::TETRAHEDRON_EDGES;
+pub(crate) use basis::quadratic_edges;
 pub(crate) use interpolation::{Interpolation, interpolate};
 
 pub(crate) struct Matrices {
@@ -24,6 +24,7 @@ pub(crate) struct Matrices {
 pub(crate) fn shape(element: &Element) -> Option<Shape> {
     Some(match (&element.kind, element.nodes.len()) {
         (Kind::Shell(_) | Kind::Plane { .. }, count @ (3 | 4)) => Shape::of_face(count),
+        (Kind::Plane { .. }, 6) => Shape::Triangle,
         (Kind::Beam(_) | Kind::Rod { .. }, 2) => Shape::Line,
         (Kind::Spring { directions, .. } | Kind::ScalarMass { directions, .. }, count @ (1 | 2))
             if directions.len() == count =>
@@ -32,7 +33,7 @@ pub(crate) fn shape(element: &Element) -> Option<Shape> {
         }
         (Kind::Mass { .. }, 1) => Shape::Vertex,
         (Kind::Solid { .. }, 4 | 10) => Shape::Tetrahedron,
-        (Kind::Solid { .. }, 6) => Shape::Prism,
+        (Kind::Solid { .. }, 6 | 15) => Shape::Prism,
         (Kind::Solid { .. }, 8) => Shape::Hexahedron,
         _ => return None,
     })

@@ -11,8 +11,7 @@ use super::basis::{Basis, Sample, Station};
 use super::{Matrices, eliminate};
 use crate::model::{MassMatrix, MaterialAxis, Node, Shell, ShellSection, strain_rotation};
 
-/// The drilling stiffness over the membrane's shear stiffness: too weak to stiffen the membrane, yet strong
-/// enough that the facets of a curved shell do not hinge. The drilling inertia is scaled alike.
+/// The least drilling stiffness, over the membrane's shear stiffness. The drilling inertia is scaled alike.
 const DRILLING: f64 = 1e-3;
 
 /// An element in its own axes, the first of which is the material's.
@@ -162,13 +161,18 @@ impl Flat<'_> {
 
     fn moduli(&self, stretch: f64) -> DMatrix<f64> {
         let ShellSection { membrane, coupling, bending, shear, .. } = self.section;
+        // Too weak to stiffen the membrane. But unless it matches the bending stiffness at the element's scale,
+        // the facets of a thick curved shell hinge.
+        let longest = self.sides.iter().map(|side| side.length).fold(0.0, f64::max);
+        let (sliding, flexing) = (stretch * membrane[2][2], stretch.powi(3) * bending[0][0].max(bending[1][1]));
+        let drilling = DRILLING * sliding + (flexing / (longest * longest)).min(0.2 * sliding);
         DMatrix::from_fn(9, 9, |i, j| match (i, j) {
             (0..3, 0..3) => stretch * membrane[i][j],
             (0..3, 3..6) => stretch.powi(2) * coupling[i][j - 3],
             (3..6, 0..3) => stretch.powi(2) * coupling[j][i - 3],
             (3..6, 3..6) => stretch.powi(3) * bending[i - 3][j - 3],
             (6..8, 6..8) => stretch * shear.map_or(0.0, |shear| shear[i - 6][j - 6]),
-            (8, 8) if self.section.bends() => DRILLING * stretch * membrane[2][2],
+            (8, 8) if self.section.bends() => drilling,
             _ => 0.0,
         })
     }

@@ -6,7 +6,7 @@ use super::interface::Interface;
 use crate::linear::{add, combination, dot, products, scale};
 
 /// The first directions found are kept as they are: they hold the slowest parts of the spectrum.
-const FIRST_DIRECTIONS: usize = 200;
+const FIRST_DIRECTIONS: usize = 500;
 /// After those, each solve leaves only its total correction, which follows the motion in time.
 const LATER_SOLUTIONS: usize = 60;
 const MOST_ITERATIONS: usize = 500;

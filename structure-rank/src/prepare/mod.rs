@@ -1,6 +1,7 @@
 //! Turns a whole model, on the root, into the part that each rank keeps.
 
 mod decomposition;
+mod enrich;
 mod links;
 mod split;
 mod topology;
@@ -86,7 +87,8 @@ fn of_elements(mut model: ElementModel, options: &Options) -> Result<Vec<Part>> 
         let problem = format!("element {} cannot have {} nodes", odd.id, odd.nodes.len());
         return Err(model.origin.error(problem, "mesh it with the elements listed in docs/structure.md"));
     }
-    let unknowns = Unknowns::new(&model, options.keep_slack)?;
+    let ties = enrich::enrich(&mut model);
+    let unknowns = Unknowns::new(&model, &ties, options.keep_slack)?;
     let count = unknowns.components.len();
     if count == 0 {
         return Err(model
@@ -148,15 +150,6 @@ fn notes(model: &mut ElementModel, unknowns: &Unknowns) -> Vec<String> {
             "directions with mass but no stiffness are held fixed, at {} node(s) starting with node {}",
             unknowns.held.len(),
             model.nodes[first].id
-        ));
-    }
-    let locks = |element: &&Element| {
-        matches!((&element.kind, element.nodes.len()), (Kind::Solid { .. }, 4) | (Kind::Plane { .. }, 3))
-    };
-    if let count @ 1.. = model.elements.iter().filter(locks).count() {
-        notes.push(format!(
-            "{count} four-node tetrahedra or plane triangles have constant strain and are far too stiff in bending, so \
-             frequencies will be too high: mesh with second-order tetrahedra, hexahedra or quadrilaterals"
         ));
     }
     notes

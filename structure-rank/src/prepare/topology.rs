@@ -3,7 +3,7 @@
 use aerolace_coupler::Facet;
 use nalgebra::Vector3;
 
-use crate::element::{self, TETRAHEDRON_EDGES};
+use crate::element::{self, quadratic_edges};
 use crate::model::{Element, ElementModel, Kind};
 
 pub(super) struct Topology {
@@ -50,7 +50,7 @@ impl Topology {
     }
 }
 
-/// A solid's free face, turning anticlockwise from outside. A quadratic one gives four triangles.
+/// A solid's free face, turning anticlockwise from outside. A second-order one is cut at the middles of its sides.
 fn outer_faces(model: &ElementModel, element: &Element, face: &[usize]) -> Vec<Vec<usize>> {
     let at = |corner: usize| Vector3::from(model.nodes[element.nodes[corner]].at);
     let normal = match element.kind {
@@ -64,13 +64,18 @@ fn outer_faces(model: &ElementModel, element: &Element, face: &[usize]) -> Vec<V
     if normal.dot(&(mean(&face) - mean(&Vec::from_iter(0..element.nodes.len())))) < 0.0 {
         face.reverse();
     }
-    let faces = match face[..] {
-        [a, b, c] if element.nodes.len() == 10 => {
-            let middle = |p, q| 4 + TETRAHEDRON_EDGES.iter().take_while(|&&own| own != [p, q] && own != [q, p]).count();
-            let [ab, bc, ca] = [middle(a, b), middle(b, c), middle(c, a)];
-            vec![vec![a, ab, ca], vec![b, bc, ab], vec![c, ca, bc], vec![ab, bc, ca]]
+    let middle = |side: usize| {
+        let shape = element::shape(element).filter(|shape| element.nodes.len() > shape.vertices())?;
+        let (a, b) = (face[side], face[(side + 1) % face.len()]);
+        Some(shape.vertices() + quadratic_edges(shape).iter().position(|&own| own == [a, b] || own == [b, a])?)
+    };
+    let faces = match (0..face.len()).map(middle).collect::<Option<Vec<usize>>>() {
+        None => vec![face],
+        Some(middles) if face.len() == 2 => vec![vec![face[0], middles[0]], vec![middles[0], face[1]]],
+        Some(middles) => {
+            let corner = |side: usize| vec![face[side], middles[side], middles[(side + face.len() - 1) % face.len()]];
+            (0..face.len()).map(corner).chain([middles.clone()]).collect()
         }
-        _ => vec![face],
     };
     faces.into_iter().map(|face| face.into_iter().map(|corner| element.nodes[corner]).collect()).collect()
 }

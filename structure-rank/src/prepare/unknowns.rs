@@ -3,6 +3,7 @@
 use aerolace_common::Result;
 use nalgebra::{DMatrix, Matrix3};
 
+use super::enrich::Tie;
 use super::links;
 use crate::element;
 use crate::model::{Element, ElementModel, Kind};
@@ -15,7 +16,7 @@ pub(super) struct Unknowns {
     /// The component that each unknown is, as 6 × node + component.
     pub components: Vec<usize>,
     pub map: NodeMap,
-    /// Whether each node follows a rigid link.
+    /// Whether each node follows a rigid link or a tie.
     pub follows: Vec<bool>,
     /// The nodes with mass in a direction that was held for want of stiffness.
     pub held: Vec<usize>,
@@ -51,7 +52,7 @@ impl Family {
 
 impl Unknowns {
     /// With `keep_slack`, a component with no stiffness stays free.
-    pub fn new(model: &ElementModel, keep_slack: bool) -> Result<Self> {
+    pub fn new(model: &ElementModel, ties: &[Tie], keep_slack: bool) -> Result<Self> {
         let sums = links::resolve(model)?;
         let is_free = |number: usize| !model.nodes[number / 6].fixed[number % 6] && !sums.contains_key(&number);
         let terms = |node: usize| {
@@ -68,6 +69,10 @@ impl Unknowns {
             terms
         };
         let mut map = NodeMap((0..model.nodes.len()).map(terms).collect());
+        for tie in ties {
+            let terms = tie.ends.iter().flat_map(|&end| &map.0[end]);
+            map.0[tie.node] = terms.map(|term| Term { weight: term.weight / 2.0, ..*term }).collect();
+        }
         let (stiff, heavy) = survey(model, &map)?;
 
         let is_kept = |number: usize| is_free(number) && (keep_slack || stiff[number]);
@@ -82,6 +87,7 @@ impl Unknowns {
         held.dedup();
         let mut follows = vec![false; model.nodes.len()];
         sums.keys().for_each(|number| follows[number / 6] = true);
+        ties.iter().for_each(|tie| follows[tie.node] = true);
         Ok(Self { components, map, follows, held })
     }
 }

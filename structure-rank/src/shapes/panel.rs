@@ -98,7 +98,7 @@ impl Panel {
                 let ratio = width / length;
                 // Between symmetry planes the motion does not vary across, so the elements can be wide.
                 let (counts, fewest) = match sides {
-                    Edge::Symmetry if triangles => ([80.0, (40.0 * ratio).min(40.0)], 1.0),
+                    Edge::Symmetry if triangles => ([96.0, (60.0 * ratio).min(40.0)], 1.0),
                     Edge::Symmetry => ([80.0, (20.0 * ratio).min(40.0)], 1.0),
                     _ => ([48.0, (48.0 * ratio).clamp(24.0, 96.0)], 2.0),
                 };

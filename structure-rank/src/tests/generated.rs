@@ -12,6 +12,25 @@ fn plate_constant() -> f64 {
 }
 
 #[test]
+fn panels_have_the_frequencies_of_a_strip() {
+    for (ends, roots) in [("clamped", [4.730041, 7.853205, 10.995608]), ("simply-supported", [PI, 2.0 * PI, 3.0 * PI])]
+    {
+        for element in ["beam", "shell", "shell-triangle", "plane-strain", "plane-stress"] {
+            let mut structure = from_keys(&panel("", &format!("element = '{element}'\nends = '{ends}'")));
+            let narrow = if element == "plane-stress" { (1.0_f64 - 0.33 * 0.33).sqrt() } else { 1.0 };
+            let exact = roots.map(|root: f64| (root / 0.5).powi(2) * plate_constant() * narrow);
+            assert_within(&format!("{ends} {element}"), &structure.modes(3).unwrap(), &exact, 1e-3);
+            let depth = if element.starts_with("shell") { 0.1 } else { 1.0 };
+            approx::assert_relative_eq!(
+                structure.size().mass.unwrap(),
+                2710.0 * 1.35e-3 * 0.5 * depth,
+                max_relative = 1e-12
+            );
+        }
+    }
+}
+
+#[test]
 fn a_square_plate_has_its_repeated_frequencies() {
     for element in ["shell", "shell-triangle"] {
         let keys = format!("element = '{element}'\nwidth = 0.5\nends = 'simply-supported'\nsides = 'simply-supported'");

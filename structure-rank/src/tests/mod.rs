@@ -79,7 +79,7 @@ fn displacement_at(structure: &mut StructureRank, point: Point) -> Vec<f64> {
 fn assert_within(name: &str, found: &[f64], expected: &[f64], part: f64) {
     assert_eq!(found.len(), expected.len(), "{name}");
     let errors: Vec<f64> = found.iter().zip(expected).map(|(found, expected)| (found / expected - 1.0).abs()).collect();
-    println!("{name}: {found:.6?}, off by {:.1e}", errors.iter().copied().fold(0.0, f64::max));
+    println!("{name}: {found:?}, off by {:.1e}", errors.iter().copied().fold(0.0, f64::max));
     assert!(errors.iter().all(|&error| error <= part), "{name}: {found:?} is not {expected:?}");
 }
 

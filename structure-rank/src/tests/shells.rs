@@ -76,8 +76,11 @@ fn scordelis_lo_roof() {
 
 #[test]
 fn pinched_cylinder() {
-    for triangles in [false, true] {
-        let mut model = cylinder(32, triangles, uniform(3e6, 0.3, 1.0, 3.0), [300.0, 300.0, FRAC_PI_2]);
+    // The reference is for a shell that does not shear. One that does dents a little more under the load.
+    for (triangles, shears) in [(false, false), (true, false), (false, true), (true, true)] {
+        let mut section = uniform(3e6, 0.3, 1.0, 3.0);
+        section.shear = section.shear.filter(|_| shears);
+        let mut model = cylinder(32, triangles, section, [300.0, 300.0, FRAC_PI_2]);
         hold(&mut model, 2, 0.0, &[2, 3, 4]);
         let (mut structure, top) = (from_model(&model, 4), [0.0, 0.0, 300.0]);
         structure.equilibrate(&point_load(&structure, top, [0.0, 0.0, -0.25, 0.0, 0.0, 0.0])).unwrap();
@@ -95,6 +98,22 @@ fn nafems_cantilever_plate() {
         let found = hertz(from_model(&model, 1).modes(6).unwrap());
         assert_within("FV16", &found, &[0.421, 1.029, 2.582, 3.306, 3.753, 6.555], 0.02);
     }
+}
+
+/// MacNeal and Harder's, whose elements are all warped.
+#[test]
+fn twisted_beam() {
+    let place =
+        |x: f64, y: f64| [12.0 * x, 1.1 * (y - 0.5) * (FRAC_PI_2 * x).cos(), 1.1 * (y - 0.5) * (FRAC_PI_2 * x).sin()];
+    let mut model = surface([24, 4], false, uniform(29e6, 0.22, 1.0, 0.32), place);
+    hold(&mut model, 0, 0.0, &[0, 1, 2, 3, 4, 5]);
+    let mut structure = from_model(&model, 1);
+    let found = [2, 1].map(|axis| {
+        let load = std::array::from_fn(|own| f64::from(own == axis));
+        structure.equilibrate(&point_load(&structure, [12.0, 0.0, 0.0], load)).unwrap();
+        displacement_at(&mut structure, [12.0, 0.0, 0.0])[axis]
+    });
+    assert_within("twisted beam", &found, &[5.424e-3, 1.754e-3], 0.02);
 }
 
 /// Any constant strain and curvature leaves the inner nodes of a distorted, unsymmetric, offset laminate in balance.

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use aerolace_common::mesh::Shape;
 use aerolace_coupler::Facet;
 
 use super::shells::hold;
 use super::*;
-use crate::element::TETRAHEDRON_EDGES;
+use crate::element::quadratic_edges;
 use crate::model::{Isotropic, Kind, Node};
 use crate::shapes::Grid;
 
@@ -24,9 +25,9 @@ fn block(counts: [usize; 3], nodes: usize, place: impl Fn(Point) -> Point) -> El
             let mut halves: Vec<_> =
                 cut.iter().map(|bits| [0, 1, 2].map(|axis| 2 * (first[axis] + (bits >> axis & 1)))).collect();
             if nodes == 10 {
-                halves.extend(
-                    TETRAHEDRON_EDGES.map(|[a, b]| [0, 1, 2].map(|axis| (halves[a][axis] + halves[b][axis]) / 2)),
-                );
+                let middle = |&[a, b]: &[usize; 2]| [0, 1, 2].map(|axis| (halves[a][axis] + halves[b][axis]) / 2);
+                let middles: Vec<_> = quadratic_edges(Shape::Tetrahedron).iter().map(middle).collect();
+                halves.extend(middles);
             }
             let number = |own: [usize; 3]| {
                 *numbers.entry(own).or_insert_with(|| {
@@ -45,13 +46,17 @@ fn block(counts: [usize; 3], nodes: usize, place: impl Fn(Point) -> Point) -> El
 
 #[test]
 fn one_layer_of_solids_bends_without_locking() {
-    for nodes in [8, 10] {
+    let exact = 3.516015 * 0.004 * (1e6_f64 / 12.0).sqrt();
+    for nodes in [8, 6, 4, 10] {
         let mut model = block([40, 1, 1], nodes, |[x, y, z]| [x, 0.02 * y, 0.004 * z]);
         hold(&mut model, 0, 0.0, &[0, 1, 2]);
-        let exact = 3.516015 * 0.004 * (1e6_f64 / 12.0).sqrt();
         assert_within(&format!("{nodes} nodes"), &from_model(&model, 1).modes(1).unwrap(), &[exact], 0.015);
     }
-    assert!(from_model(&block([1; 3], 4, |at| at), 1).size().notes[0].contains("too stiff"));
+    let (mut model, material) = (ElementModel::default(), Isotropic::new(1e6, 0.3, 1.0));
+    let grid = Grid { along: 40, across: 1, triangles: true };
+    grid.fill(&mut model, |x, y| [x, 0.004 * y, 0.0], |_| Kind::Plane { material, strain: false });
+    hold(&mut model, 0, 0.0, &[0, 1]);
+    assert_within("triangles", &from_model(&model, 1).modes(1).unwrap(), &[exact], 0.015);
 }
 
 #[test]
@@ -59,6 +64,14 @@ fn patch_test() {
     let warp = |[x, y, z]: Point| [x + 0.1 * (5.0 * y * z).sin(), y + 0.1 * (4.0 * x + z).cos(), z + 0.2 * x * y * z];
     let mut models = Vec::from([4, 6, 8].map(|nodes| (3, block([2; 3], nodes, warp), warp([0.5; 3]))));
     models.push((3, block([2; 3], 10, |[x, y, z]| [x + 0.3 * y, y, z]), [0.65, 0.5, 0.5]));
+    // Hexahedra beside prisms, whose common edges must stay straight.
+    let mut mixed = block([2; 3], 8, warp);
+    for element in mixed.elements.split_off(4) {
+        for cut in [[0, 1, 2, 4, 5, 6], [0, 2, 3, 4, 6, 7]] {
+            mixed.push(cut.map(|corner| element.nodes[corner]).to_vec(), element.kind.clone());
+        }
+    }
+    models.push((3, mixed, warp([0.5; 3])));
     let (mut plane, material) = (ElementModel::default(), Isotropic::new(1e6, 0.3, 1.0));
     let place = |x: f64, y: f64| warp([x, y, 0.0]);
     Grid { along: 2, across: 2, triangles: false }.fill(&mut plane, place, |_| Kind::Plane { material, strain: true });
@@ -66,10 +79,15 @@ fn patch_test() {
     for (dimension, model, middle) in models {
         let structure = from_model(&model, 1);
         let points = structure.mesh().0;
-        let field = |&[x, y, z]: &Point| [x + 2.0 * y - z, 3.0 * x + z, y - 2.0 * z].into_iter().take(dimension);
-        let force = structure.system.stiffness.times(&points.iter().flat_map(field).collect::<Vec<_>>());
+        let mut motion = vec![0.0; structure.size().dofs];
+        for (&[x, y, z], terms) in points.iter().zip(&structure.part.map.0) {
+            let field = [x + 2.0 * y - z, 3.0 * x + z, y - 2.0 * z];
+            let own = terms.iter().filter(|term| term.weight == 1.0);
+            own.for_each(|term| motion[term.unknown as usize] = field[term.component as usize]);
+        }
+        let force = structure.system.stiffness.times(&motion);
         let inner = points.iter().position(|&at| near(at, middle)).unwrap();
-        assert!(force[dimension * inner..][..dimension].iter().all(|own| own.abs() < 1e-8));
+        assert!(force[dimension * inner..][..dimension].iter().all(|own| own.abs() < 1e-8) && force[0].abs() > 1.0);
     }
 }
 
@@ -93,7 +111,7 @@ fn a_free_solid_has_six_rigid_modes_and_a_closed_surface() {
 
 #[test]
 fn subdomains_of_solids_give_the_direct_solution() {
-    for (nodes, counts) in [(8, [8, 5, 4]), (6, [6, 4, 3]), (10, [4, 2, 2])] {
+    for (nodes, counts) in [(8, [8, 5, 4]), (6, [5, 3, 2]), (10, [4, 2, 2])] {
         let mut model = block(counts, nodes, |[x, y, z]| [3.0 * x, 1.3 * y, z]);
         hold(&mut model, 0, 0.0, &[0, 1, 2]);
         feti::assert_equals_direct(&Comm::single(), &model, 12, "");
