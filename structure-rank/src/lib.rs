@@ -1,13 +1,13 @@
 //! Finite-element structures solved by distributed FETI-DP.
 //!
-//! Settings give a [`model`], which the root prepares into a part for each rank. A rank assembles its part
+//! Settings give a model, which the root prepares into a part for each rank. A rank assembles its part
 //! into a system, on which time steps, static solutions and modes all run.
 
 mod element;
 mod feti;
 mod import;
 mod linear;
-pub mod model;
+mod model;
 mod modes;
 mod motion;
 mod nastran;

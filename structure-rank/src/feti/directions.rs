@@ -3,22 +3,36 @@
 use aerolace_common::comm::Comm;
 
 use super::interface::Interface;
-use crate::linear::{add, combination, dot, products, scale};
+use crate::linear::{add, add_combination, combination, dot, products, scale};
 
-/// The first directions found are kept as they are: they hold the slowest parts of the spectrum.
-const FIRST_DIRECTIONS: usize = 500;
+/// The first directions found are kept as they are: they hold the slowest parts of the spectrum. Each iteration
+/// reads them all, so a large interface keeps fewer, aiming at this many values.
+const FIRST_VALUES: f64 = 1.5e6;
+const FIRST_DIRECTIONS: [usize; 2] = [150, 500];
 /// After those, each solve leaves only its total correction, which follows the motion in time.
 const LATER_SOLUTIONS: usize = 60;
 const MOST_ITERATIONS: usize = 500;
 
 /// Forces p with pᵀFp = 1, conjugate to each other, and the jumps Fp.
-#[derive(Default)]
 pub(super) struct Directions {
+    /// How many are kept as they are.
+    first: usize,
     forces: Vec<Vec<f64>>,
     jumps: Vec<Vec<f64>>,
 }
 
 impl Directions {
+    /// `size` is that of this rank's interface vectors.
+    pub fn new(comm: &Comm, size: usize) -> Self {
+        let first = ((FIRST_VALUES / comm.sum(size as f64)) as usize).clamp(FIRST_DIRECTIONS[0], FIRST_DIRECTIONS[1]);
+        Self { first, forces: Vec::new(), jumps: Vec::new() }
+    }
+
+    pub fn forget(&mut self) {
+        self.forces.clear();
+        self.jumps.clear();
+    }
+
     /// Finds the multipliers that close `jump`, until the squared residual of the assembled system is `target`
     /// or only round-off is left. Also returns the iterations taken.
     pub fn solve(
@@ -41,7 +55,7 @@ impl Directions {
                 break;
             }
             let overlaps = products(comm, &self.jumps, &force);
-            self.forces.iter().zip(overlaps).for_each(|(earlier, overlap)| add(&mut force, -overlap, earlier));
+            add_combination(&mut force, -1.0, &self.forces, &overlaps);
             let mut opened = vec![0.0; jump.len()];
             interface.open(&mut opened, &force);
             let mut sums = [dot(&force, &opened), dot(&force, &jump)];
@@ -59,15 +73,15 @@ impl Directions {
         }
         let iterations = self.forces.len() - known + setbacks;
         let multipliers = combination(&self.forces, &amounts, jump.len());
-        let full = known >= FIRST_DIRECTIONS + LATER_SOLUTIONS && self.forces.len() > known;
-        self.merge(if full { FIRST_DIRECTIONS } else { known.max(FIRST_DIRECTIONS) }, &amounts);
+        let full = known >= self.first + LATER_SOLUTIONS && self.forces.len() > known;
+        self.merge(if full { self.first } else { known.max(self.first) }, &amounts);
         (multipliers, iterations)
     }
 
     /// Closes as much of `jump` as the kept directions can.
     fn project(&self, comm: &Comm, jump: &mut [f64], amounts: &mut [f64]) {
         let more = products(comm, &self.forces, jump);
-        self.jumps.iter().zip(&more).for_each(|(opened, amount)| add(jump, -amount, opened));
+        add_combination(jump, -1.0, &self.jumps, &more);
         add(amounts, 1.0, &more);
     }
 

@@ -34,15 +34,8 @@ impl Interface {
         [own, assembled]: [&[f64]; 2],
     ) -> Result<Self, Failure> {
         let mut entries = Vec::new();
-        let subdomains = layout.boundaries.iter().zip(complements).map(|(boundary, complement)| {
-            let (subdomain, coarse) = Subdomain::new(boundary, complement, assembled)?;
-            let numbers = || boundary.primals.iter().map(|primal| primal.number as u32).enumerate();
-            for (j, column) in numbers() {
-                entries.extend(numbers().filter(|row| row.1 >= column).map(|(i, row)| (row, column, coarse[(i, j)])));
-            }
-            Some(subdomain)
-        });
-        let subdomains: Option<Vec<Subdomain>> = subdomains.collect();
+        let split = |(boundary, complement)| Subdomain::split(boundary, &complement, assembled, &mut entries);
+        let subdomains: Option<Vec<_>> = layout.boundaries.iter().zip(complements).map(split).collect();
         if comm.any(subdomains.is_none()) {
             return Err(Failure::Singular(None));
         }
@@ -55,7 +48,7 @@ impl Interface {
         Ok(Self {
             comm: comm.clone(),
             sharing: Sharing::new(comm, layout),
-            subdomains: subdomains.unwrap_or_default(),
+            subdomains: subdomains.into_iter().flatten().flatten().collect(),
             coarse: coarse.filter(|_| !failed).ok_or(Failure::Singular(None))?,
             coarse_vector: vec![0.0; layout.coarse_size],
             compliances: weights.iter().zip(assembled).map(|(weight, total)| weight / total).collect(),
@@ -78,10 +71,10 @@ impl Interface {
     /// The motion of the subdomains when joined at their primal unknowns alone.
     pub fn deflect(&mut self, motion: &mut [f64], force: &[f64]) {
         self.coarse_vector.fill(0.0);
-        self.subdomains.iter().for_each(|subdomain| subdomain.deflect(motion, &mut self.coarse_vector, force));
+        self.subdomains.iter_mut().for_each(|subdomain| subdomain.deflect(&mut self.coarse_vector, force));
         self.comm.sum_each(&mut self.coarse_vector);
         self.coarse.solve(&mut self.coarse_vector);
-        self.subdomains.iter().for_each(|subdomain| subdomain.add_coarse(motion, &self.coarse_vector));
+        self.subdomains.iter_mut().for_each(|subdomain| subdomain.release(motion, &self.coarse_vector));
     }
 
     /// F: the jump that `force` opens.
@@ -98,7 +91,7 @@ impl Interface {
     /// The Dirichlet preconditioner: the forces that would close `jump`. The sum that it takes is the residual
     /// of the assembled system for the averaged motion, so it returns this rank's share of that squared.
     pub fn close(&mut self, force: &mut [f64], jump: &[f64]) -> f64 {
-        self.subdomains.iter().for_each(|subdomain| subdomain.react(force, jump));
+        self.subdomains.iter_mut().for_each(|subdomain| subdomain.react(force, jump));
         self.work.copy_from_slice(force);
         self.sharing.sum(&mut self.work);
         for index in 0..force.len() {

@@ -89,7 +89,7 @@ impl Feti {
         let dual = Dual {
             comm: comm.clone(),
             interface: Interface::new(comm, layout, complements, diagonals).map_err(explain)?,
-            directions: Directions::default(),
+            directions: Directions::new(comm, layout.interface.len()),
             compliances: diagonal.iter().zip(&assembled).map(|(own, total)| own / (total * total)).collect(),
             matrix,
             sharing,
@@ -124,7 +124,7 @@ impl Feti {
                 return Ok(iterations);
             }
             if now > 0.01 * left {
-                dual.directions = Directions::default();
+                dual.directions.forget();
             }
             left = now;
         }
@@ -136,7 +136,7 @@ impl Feti {
 
     #[cfg(test)]
     pub fn forget_directions(&mut self) {
-        self.dual.iter_mut().for_each(|dual| dual.directions = Directions::default());
+        self.dual.iter_mut().for_each(|dual| dual.directions.forget());
     }
 }
 

@@ -72,7 +72,7 @@ impl Settings {
         // Mid-side nodes would hang on the faces of any other solid.
         let mut solids = (0..file.len()).filter(|&at| file.shape(at).dimension() == 3);
         let quadratic = solids.all(|at| file.shape(at) == Shape::Tetrahedron && file.nodes(at).count() == 10);
-        let (mut reduced, mut stiff) = (0, 0);
+        let mut reduced = 0;
         for (at, owner) in self.owners(file)?.into_iter().enumerate() {
             let shape = file.shape(at);
             if owner.is_none() && shape.dimension() < dimension {
@@ -81,7 +81,6 @@ impl Settings {
             let kind = self.kind(file, at, kinds.get(owner.unwrap_or(self.groups.len())))?;
             let count = if quadratic && shape == Shape::Tetrahedron { 10 } else { shape.vertices() };
             reduced += usize::from(file.nodes(at).count() > count);
-            stiff += usize::from(shape == Shape::Tetrahedron && !quadratic);
             let nodes: Vec<usize> = file.nodes(at).take(count).map(|node| node as usize).collect();
             if self.plane.is_some() {
                 flatten(file, at, &nodes, &mut model.nodes)?;
@@ -90,9 +89,6 @@ impl Settings {
         }
         if reduced > 0 {
             model.notes.push(format!("{reduced} elements of higher order are taken by their corners"));
-        }
-        if stiff > 0 {
-            model.notes.push(format!("{stiff} four-node tetrahedra are too stiff in bending: mesh at second order"));
         }
         self.support(file, &mut model)?;
         Ok(model)

@@ -12,6 +12,9 @@ fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {
 
 /// `None` unless the matrix is positive definite.
 pub(crate) fn inverse(matrix: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    if matrix.is_empty() {
+        return Some(matrix.clone());
+    }
     let inverse = view(matrix).llt(Side::Lower).ok()?.inverse();
     Some(DMatrix::from_fn(matrix.nrows(), matrix.ncols(), |row, column| inverse[(row, column)]))
 }
@@ -32,9 +35,8 @@ impl Packed {
         Self((0..size).flat_map(|column| &matrix.as_slice()[column * size..][column..size]).copied().collect())
     }
 
-    /// y = A x.
-    pub fn apply(&self, y: &mut [f64], x: &[f64]) {
-        y.fill(0.0);
+    /// y += A x.
+    pub fn add_product(&self, y: &mut [f64], x: &[f64]) {
         vectorised(
             #[inline(always)]
             || {

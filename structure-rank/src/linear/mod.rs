@@ -44,15 +44,34 @@ pub(crate) fn weighted_square(weights: &[f64], x: &[f64]) -> f64 {
 
 /// The product of `x` with each of `vectors`, summed over the ranks.
 pub(crate) fn products(comm: &Comm, vectors: &[Vec<f64>], x: &[f64]) -> Vec<f64> {
-    let mut products: Vec<f64> = vectors.iter().map(|vector| dot(vector, x)).collect();
+    let mut products = vec![0.0; vectors.len()];
+    vectorised(
+        #[inline(always)]
+        || {
+            for (product, vector) in products.iter_mut().zip(vectors) {
+                *product = dot(vector, x);
+            }
+        },
+    );
     comm.sum_each(&mut products);
     products
 }
 
 pub(crate) fn combination(vectors: &[Vec<f64>], amounts: &[f64], size: usize) -> Vec<f64> {
     let mut sum = vec![0.0; size];
-    vectors.iter().zip(amounts).for_each(|(vector, &amount)| add(&mut sum, amount, vector));
+    add_combination(&mut sum, 1.0, vectors, amounts);
     sum
+}
+
+pub(crate) fn add_combination(sum: &mut [f64], factor: f64, vectors: &[Vec<f64>], amounts: &[f64]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (vector, amount) in vectors.iter().zip(amounts) {
+                add(sum, factor * amount, vector);
+            }
+        },
+    );
 }
 
 /// Runs `kernel`, which must be inlined, with the widest vector instructions of this processor.

@@ -18,9 +18,7 @@ pub(crate) use material::strain_rotation;
 pub use material::{Isotropic, Lamina};
 pub use section::{BeamSection, Ply, ShellSection};
 
-/// What a source of models gives. The sources are the variants of `settings::Source`, where a
-/// `structure.model.file` belongs: read its keys in `Source::read` and load it in `Source::build`, which runs
-/// on the root rank alone.
+/// What each variant of `settings::Source` builds, on the root rank alone.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Model {
     Elements(ElementModel),

@@ -7,7 +7,7 @@ use aerolace_common::{Error, Result};
 use nalgebra::DMatrix;
 
 use super::{Modes, SAME_FREQUENCY};
-use crate::linear::{add, combination, eigen, products, scale, weighted_square};
+use crate::linear::{add_combination, combination, eigen, products, scale, weighted_square};
 use crate::system::{Blend, System};
 
 /// The relative residual of a converged mode.
@@ -96,7 +96,7 @@ impl Search<'_> {
             let momentum = self.system.mass.times(motion);
             let mut remove = |vectors: &[Vec<f64>]| {
                 let amounts = products(&self.system.comm, vectors, &momentum);
-                vectors.iter().zip(&amounts).for_each(|(vector, amount)| add(motion, -amount, vector));
+                add_combination(motion, -1.0, vectors, &amounts);
                 amounts.last().copied().unwrap_or(0.0)
             };
             remove(&self.found.shapes);

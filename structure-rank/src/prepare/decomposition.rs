@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use aerolace_common::Result;
 use aerolace_common::partition::Graph;
+use aerolace_common::{Point, Result};
 use nalgebra::Vector3;
 
 use super::unknowns::{Family, Unknowns};
 use crate::model::ElementModel;
+
+/// The fewest unknowns in the average over part of an edge.
+const FEWEST_MEMBERS: usize = 3;
 
 pub(super) struct Decomposition {
     /// The elements of each subdomain. None is empty.
@@ -44,9 +47,26 @@ impl Decomposition {
                 _ => edges.entry((holders, number % 6)).or_default().push(unknown),
             }
         }
-        primals.extend(edges.into_values());
+        let at = |unknown: u32| model.nodes[unknowns.components[unknown as usize] / 6].at;
+        // METIS leaves ragged edges, on which several averages save most of a plate's iterations. But every rank
+        // solves the coarse problem, so many subdomains get fewer each.
+        let cuts = [64, 256, 1024].into_iter().filter(|&most| elements.len() <= most).count();
+        edges.into_values().for_each(|edge| cut(edge, cuts, &at, &mut primals));
         Ok(Self { elements, holders, primals })
     }
+}
+
+/// Halves an edge or face across its longest extent, up to `times` times, and adds the pieces to `primals`.
+fn cut(mut members: Vec<u32>, times: usize, at: &dyn Fn(u32) -> Point, primals: &mut Vec<Vec<u32>>) {
+    if times == 0 || members.len() < 2 * FEWEST_MEMBERS {
+        return primals.push(members);
+    }
+    let points = || members.iter().map(|&member| Vector3::from(at(member)));
+    let first = Vector3::from(at(members[0]));
+    let axis = (points().fold(first, |a, b| a.sup(&b)) - points().fold(first, |a, b| a.inf(&b))).imax();
+    members.sort_by(|&a, &b| at(a)[axis].total_cmp(&at(b)[axis]));
+    let upper = members.split_off(members.len() / 2);
+    [members, upper].into_iter().for_each(|half| cut(half, times - 1, at, primals));
 }
 
 /// The nodes whose unknowns move an element.

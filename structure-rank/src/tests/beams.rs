@@ -102,6 +102,20 @@ fn a_mass_on_a_chain_of_links_equals_an_offset_one() {
 }
 
 #[test]
+fn a_massless_rotation_keeps_a_bounded_velocity() {
+    let model = ElementModel { mass_matrix: MassMatrix::Lumped, ..cantilever(4, TIP, section(), beam()) };
+    let mut structure = from_model(&model, 1);
+    let load = point_load(&structure, TIP, [0.0, 0.0, 0.0, 0.0, 0.0, 1.0]);
+    let speeds = (0..400).map(|_| {
+        structure.advance(&load, 0.1).unwrap();
+        structure.velocity()[4][5].abs()
+    });
+    let speeds: Vec<f64> = speeds.collect();
+    let [early, late] = [&speeds[..40], &speeds[360..]].map(|own| own.iter().copied().fold(0.0, f64::max));
+    assert!(early > 0.0 && late < 2.0 * early, "{early} grew to {late}");
+}
+
+#[test]
 fn directions_without_stiffness_are_held() {
     let nodes = vec![Node { fixed: [true; 6], ..Node::new(1, [0.0; 3]) }, Node::new(2, TIP), Node::new(3, [5.0; 3])];
     let mut model = ElementModel { nodes, mass_matrix: MassMatrix::Lumped, ..ElementModel::default() };

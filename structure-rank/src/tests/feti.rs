@@ -76,6 +76,40 @@ fn repeated_and_rigid_modes_do_not_depend_on_the_subdomains() {
     assert!(difference(&shapes(7), &shapes(1)) < 1e-6);
 }
 
+#[test]
+fn subdomains_of_public_decks_give_the_direct_solution() {
+    let Some(corpus) = std::env::var_os("AEROLACE_CORPUS") else {
+        return println!("skipped: AEROLACE_CORPUS is not set");
+    };
+    for (name, subdomains) in [
+        ("freedlm.bdf", 16),
+        ("bah/bah_plane.bdf", 3),
+        ("pt145.bdf", 2),
+        ("tacs/rbe_test.bdf", 4),
+        ("tacs/coarse_mdo_tutorial_wingbox.bdf", 6),
+    ] {
+        let path = std::path::Path::new(&corpus).join("nastran").join(name);
+        let model = StructureSettings::from_deck(&path).source.build().unwrap();
+        let [direct, divided] = [1, subdomains].map(|count| {
+            let mut structure = try_model(&Comm::single(), model.clone(), &format!("subdomains = {count}")).unwrap();
+            let omegas = structure.modes(9).unwrap();
+            structure.start(Some(8), 1e-3, 0.0).unwrap();
+            // By facet, since some nodes coincide.
+            let mut surface = structure.surface();
+            let mut load = vec![[0.0; 6]; surface.nodes.len()];
+            for &mut node in surface.facets.iter_mut().flat_map(prepare::facet_nodes) {
+                crate::linear::add(&mut load[node], 1.0, &rough(surface.nodes[node], 0.0));
+            }
+            (0..10).for_each(|_| structure.advance(&load, 0.3 / omegas[7]).unwrap());
+            let coordinates = observed(&structure, 9);
+            println!("{name}: {:.4?} Hz, {:?}", hertz(omegas.clone()), structure.work());
+            [omegas, coordinates]
+        });
+        let differences = [0, 1].map(|index| difference(&divided[index], &direct[index]));
+        assert!(differences.iter().all(|&own| own < 1e-6), "{name}: {differences:?}");
+    }
+}
+
 fn square(subdomains: usize, elements: usize) -> StructureRank {
     let keys = format!("width = 0.5\nsides = 'clamped'\nrefine = {}", elements as f64 / 48.0);
     from_keys(&panel(&format!("subdomains = {subdomains}"), &keys))

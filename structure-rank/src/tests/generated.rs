@@ -31,6 +31,18 @@ fn panels_have_the_frequencies_of_a_strip() {
 }
 
 #[test]
+fn the_finest_panels_allowed_are_not_lost_in_round_off() {
+    let exact = [4.730041, 7.853205].map(|root: f64| (root / 0.5).powi(2) * plate_constant());
+    for (structure, model) in
+        [("", "refine = 50"), ("subdomains = 8", "refine = 50"), ("subdomains = 4", "width = 1e-3\nrefine = 20")]
+    {
+        let mut structure = from_keys(&panel(structure, model));
+        assert_within(model, &structure.modes(2).unwrap(), &exact, 5e-4);
+        structure.equilibrate(&loads(&structure, |_| [1.0; 6])).unwrap();
+    }
+}
+
+#[test]
 fn a_square_plate_has_its_repeated_frequencies() {
     for element in ["shell", "shell-triangle"] {
         let keys = format!("element = '{element}'\nwidth = 0.5\nends = 'simply-supported'\nsides = 'simply-supported'");

@@ -87,7 +87,11 @@ fn patch_test() {
         }
         let force = structure.system.stiffness.times(&motion);
         let inner = points.iter().position(|&at| near(at, middle)).unwrap();
-        assert!(force[dimension * inner..][..dimension].iter().all(|own| own.abs() < 1e-8) && force[0].abs() > 1.0);
+        assert!(force[dimension * inner..][..dimension].iter().all(|own| own.abs() < 1e-8));
+        // Twice the energy density is λ(tr ε)² + 2μ ε:ε, and the density is 1.
+        let (trace, square) = if dimension == 3 { (-1.0_f64, 20.0) } else { (1.0, 13.5) };
+        let energy = (3e5 / (1.3 * 0.4) * trace.powi(2) + 1e6 / 1.3 * square) * structure.size().mass.unwrap();
+        approx::assert_relative_eq!(crate::linear::dot(&force, &motion), energy, max_relative = 1e-12);
     }
 }
 
