@@ -17,7 +17,7 @@ use super::{Symmetric, add, dot, vectorised};
 /// A pivot this far below its diagonal entry is round-off.
 const SMALLEST_PIVOT: f64 = 1e-14;
 
-/// The most entries in one rank's factor: 16 GB.
+/// The most entries in one rank's factor and dense operators: 16 GB.
 const MOST_ENTRIES: usize = 2_000_000_000;
 
 pub(crate) enum Failure {
@@ -59,14 +59,19 @@ impl Cholesky {
         let interior = matrix.size() - sizes.len();
         let mut this = Self { interior, supernodes: vec![], rows: vec![], values: vec![], work: vec![] };
         if matrix.size() > 0 {
-            this.factorise(matrix, &ordering(matrix, interior, blocks)?, sizes)?;
+            let dense: usize = blocks.iter().map(|block| block.len().pow(2)).sum();
+            let room = MOST_ENTRIES.checked_sub(dense).filter(|&room| room > dense).ok_or(Failure::TooLarge)?;
+            this.factorise(matrix, &ordering(matrix, interior, blocks)?, sizes, room)?;
         }
         let complements = blocks.iter().map(|block| this.complement(block, &sizes[block.clone()])).collect();
         this.supernodes.retain(|supernode| supernode.columns.start < interior);
+        let end = |last: &Supernode| last.first_value + last.columns.len() * last.rows.len();
+        this.values.truncate(this.supernodes.last().map_or(0, end));
+        this.values.shrink_to_fit();
         Ok((this, complements))
     }
 
-    fn factorise(&mut self, matrix: &Symmetric, order: &[usize], sizes: &[f64]) -> Result<(), Failure> {
+    fn factorise(&mut self, matrix: &Symmetric, order: &[usize], sizes: &[f64], room: usize) -> Result<(), Failure> {
         let size = matrix.size();
         let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
         for column in 0..size {
@@ -88,7 +93,7 @@ impl Cholesky {
         let ordering = SymmetricOrdering::Custom(PermRef::new_checked(order, &position, size));
         let symbolic =
             factorize_symbolic_cholesky(pattern, Side::Lower, ordering, parameters).map_err(|_| Failure::TooLarge)?;
-        if symbolic.len_val() > MOST_ENTRIES {
+        if symbolic.len_val() > room {
             return Err(Failure::TooLarge);
         }
         self.values = vec![0.0; symbolic.len_val()];
