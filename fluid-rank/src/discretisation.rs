@@ -99,10 +99,11 @@ impl<const D: usize> Discretisation<D> {
         }
     }
 
-    /// ½Σ(|u·n − σ| + c|n|) over each owned vertex's faces: its volume over its time step at a CFL number of 1.
+    /// ½Σ(|u·n − σ| + c|n|) over each owned vertex's edges: its volume over its time step at a CFL number of 1.
+    /// Walls do not count, since no wave crosses them.
     pub fn wave_rates(&self, rates: &mut [f64]) {
         rates.fill(0.0);
-        for (face, ends) in self.dual.faces() {
+        for (face, ends) in self.dual.edges() {
             let face = face_at(&self.faces, face);
             let area_squared = dot(&face.normal, &face.normal);
             for vertex in ends.into_iter().filter(|&vertex| vertex < self.dual.owned) {

@@ -76,7 +76,8 @@ impl<const D: usize, const N: usize> SolverIn<D, N> {
             Err(Error::computation(
                 format!("the mesh motion inverted a cell at {}", place(&position[..D])),
                 "the structure moved further than the mesh can follow: lower `initial.amplitude`, or end an unstable \
-                 run sooner; if the motion blew up, lower `coupling.step`",
+                 run sooner. If it blew up within a few steps, the scheme has excited light, fast modes: lower \
+                 `coupling.step`, or keep only the first modes with `structure.modes`",
             ))
         })
     }

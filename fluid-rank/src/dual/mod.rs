@@ -96,11 +96,15 @@ impl<const D: usize> Dual<D> {
         self.cut.end + self.patches.walls.len().div_ceil(BATCH)
     }
 
-    /// Each face with the vertices behind and ahead of it. The ghost is ahead of every boundary.
-    pub fn faces(&self) -> impl Iterator<Item = (usize, [usize; 2])> {
+    /// Each edge's face, with the vertices behind and ahead of it.
+    pub fn edges(&self) -> impl Iterator<Item = (usize, [usize; 2])> {
         let edges = self.ends.chunks_exact(2).map(|ends| [ends[0] as usize, ends[1] as usize]);
-        let walls = self.patches.walls.iter().map(|wall| [wall.vertex, self.ghost]);
-        edges.chain(walls).enumerate().filter(|(_, [behind, _])| *behind != self.ghost)
+        edges.enumerate().filter(|(_, [behind, _])| *behind != self.ghost)
+    }
+
+    /// The edges, then the walls, with the ghost ahead of them.
+    pub fn faces(&self) -> impl Iterator<Item = (usize, [usize; 2])> {
+        self.edges().chain(self.patches.walls.iter().map(|wall| (wall.face, [wall.vertex, self.ghost])))
     }
 }
 

@@ -10,8 +10,10 @@ pub(crate) struct Face<T, const D: usize> {
     pub sweep: T,
 }
 
-/// Wave speeds below this fraction of the speed of sound are rounded up.
-const ENTROPY_FIX: f64 = 0.05;
+/// Wave speeds below these fractions of the speed of sound are rounded up. The acoustic one also keeps a point inside
+/// a standing shock: without it, the response to a small motion depends on where in its cell the shock stands.
+const CONVECTIVE_FIX: f64 = 0.05;
+const ACOUSTIC_FIX: f64 = 0.25;
 
 /// Lets a face of no area, which pads the last SIMD batch, carry no flux instead of NaN.
 const TINY_SQUARED_AREA: f64 = 1e-200;
@@ -54,8 +56,9 @@ pub(crate) fn roe_flux<T: Real, const D: usize>(
     let (through_left, through_right) = (dot(&left.velocity, normal), dot(&right.velocity, normal));
     let through = right_weight.times_plus(through_right - through_left, through_left);
 
-    let (threshold, curvature) = (acoustic.scaled(ENTROPY_FIX), per_acoustic.scaled(0.5 / ENTROPY_FIX));
-    let convective = entropy_fixed(through - face.sweep, threshold, curvature);
+    let convective =
+        entropy_fixed(through - face.sweep, acoustic.scaled(CONVECTIVE_FIX), per_acoustic.scaled(0.5 / CONVECTIVE_FIX));
+    let (threshold, curvature) = (acoustic.scaled(ACOUSTIC_FIX), per_acoustic.scaled(0.5 / ACOUSTIC_FIX));
     let fast = entropy_fixed(through - face.sweep + acoustic, threshold, curvature);
     let slow = entropy_fixed(through - face.sweep - acoustic, threshold, curvature);
     let even = ((fast + slow).scaled(0.5) - convective) * per_acoustic_squared;

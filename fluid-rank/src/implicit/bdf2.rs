@@ -23,9 +23,6 @@ pub(crate) struct Bdf2<const D: usize, const N: usize> {
     content_rates: Vec<[f64; N]>,
     sweep_rates: Vec<Batched>,
     wall_velocities: Vec<[f64; D]>,
-    /// Its mean loads, and their sum over the steps of one motion.
-    loads: Vec<[f64; D]>,
-    motion_loads: Vec<[f64; D]>,
     /// The unknowns at the start of this step, and their changes over the two before, for a first guess.
     start: Vec<[f64; N]>,
     changes: Vec<[[f32; N]; 2]>,
@@ -42,23 +39,23 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
             content_rates: vec![[0.0; N]; owned],
             sweep_rates: vec![[0.0; BATCH]; domain.flow.faces.len()],
             wall_velocities: vec![[0.0; D]; domain.flow.wall_velocities.len()],
-            loads: vec![[0.0; D]; domain.mean_loads.len()],
-            motion_loads: vec![[0.0; D]; domain.mean_loads.len()],
             start: vec![[0.0; N]; owned],
             changes: vec![[[0.0; N]; 2]; owned],
         }
     }
 
     /// Follows the measured motion in `count` equal steps.
+    ///
+    /// The mean load is the trapezoidal rule on the wall fluxes. BDF2's own weights would hand over the same impulse
+    /// in the long run, with four times the error in amplitude.
     pub fn advance(&mut self, domain: &mut Domain<D>, duration: f64, count: usize) -> Result<()> {
         let share = 1.0 / count as f64;
-        self.motion_loads.fill([0.0; D]);
+        domain.mean_loads.fill([0.0; D]);
         for index in 0..count {
+            domain.add_to_mean_loads(0.5 * share);
             self.step(domain, index as f64 * share, share, duration)?;
-            let sums = self.motion_loads.as_flattened_mut().iter_mut();
-            sums.zip(self.loads.as_flattened()).for_each(|(sum, load)| *sum += share * load);
+            domain.add_to_mean_loads(0.5 * share);
         }
-        domain.mean_loads.copy_from_slice(&self.motion_loads);
         Ok(())
     }
 
@@ -95,14 +92,6 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
             self.changes[vertex] =
                 [std::array::from_fn(|k| (unknown[k] - self.start[vertex][k]) as f32), self.changes[vertex][0]];
         }
-        // The momentum that left in this step is (F + b·previous mean)/a, where F is the wall flux at its end.
-        domain
-            .mean_loads
-            .iter_mut()
-            .zip(&self.loads)
-            .for_each(|(mean, last)| *mean = last.map(|load| old / new * load));
-        domain.add_to_mean_loads(1.0 / new);
-        self.loads.copy_from_slice(&domain.mean_loads);
         (self.steps, self.last_step) = (self.steps + 1, step);
         Ok(())
     }

@@ -2,16 +2,19 @@
 
 use aerolace_common::comm::Comm;
 
+use crate::simd::InstructionSet;
+
 const MOST_ITERATIONS: usize = 40;
 
 pub(super) struct Gmres {
+    set: InstructionSet,
     length: usize,
     basis: Vec<f32>,
 }
 
 impl Gmres {
-    pub fn new(length: usize) -> Self {
-        Self { length, basis: vec![0.0; (MOST_ITERATIONS + 1) * length] }
+    pub fn new(set: InstructionSet, length: usize) -> Self {
+        Self { set, length, basis: vec![0.0; (MOST_ITERATIONS + 1) * length] }
     }
 
     /// Replaces `vector`, of unit norm, by x with |A x − vector| ≤ `tolerance` if it can.
@@ -22,7 +25,7 @@ impl Gmres {
         tolerance: f64,
         mut operator: impl FnMut(&[f32], &mut [f32]),
     ) {
-        let length = self.length;
+        let (set, length) = (self.set, self.length);
         let mut triangle = [[0.0; MOST_ITERATIONS + 1]; MOST_ITERATIONS];
         let mut rotations = [(0.0, 0.0); MOST_ITERATIONS];
         let mut right_side = [0.0_f64; MOST_ITERATIONS + 1];
@@ -37,10 +40,10 @@ impl Gmres {
             operator(direction(size), next);
 
             // Classical Gram-Schmidt needs one reduction for all the products.
-            (0..=size).for_each(|index| column[index] = dot(direction(index), next));
+            (0..=size).for_each(|index| column[index] = dot(set, direction(index), next));
             comm.sum_each(&mut column[..=size]);
-            (0..=size).for_each(|index| add_multiple(next, -column[index], direction(index)));
-            column[size + 1] = comm.sum(dot(next, next)).sqrt();
+            (0..=size).for_each(|index| add_multiple(set, next, -column[index], direction(index)));
+            column[size + 1] = comm.sum(dot(set, next, next)).sqrt();
             let scale = (1.0 / column[size + 1].max(1e-30)) as f32;
             next.iter_mut().for_each(|entry| *entry *= scale);
 
@@ -56,7 +59,7 @@ impl Gmres {
         for index in (0..size).rev() {
             let weight = right_side[index] / triangle[index][index];
             (0..index).for_each(|row| right_side[row] -= weight * triangle[index][row]);
-            add_multiple(vector, weight, &self.basis[index * length..][..length]);
+            add_multiple(set, vector, weight, &self.basis[index * length..][..length]);
         }
     }
 }
@@ -67,19 +70,34 @@ fn rotate(values: &mut [f64], row: usize, (cosine, sine): (f64, f64)) {
 }
 
 /// Short runs are summed in independent lanes, which vectorises, and the runs in double precision.
-fn dot(a: &[f32], b: &[f32]) -> f64 {
+fn dot(set: InstructionSet, a: &[f32], b: &[f32]) -> f64 {
     const LANES: usize = 32;
-    let run = |(a, b): (&[f32], &[f32])| {
-        let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-        let mut sums = [0.0; LANES];
-        for (a, b) in a.iter().zip(b) {
-            (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
-        }
-        sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(a, b)| a * b)).map(f64::from).sum::<f64>()
-    };
-    a.chunks(128 * LANES).zip(b.chunks(128 * LANES)).map(run).sum()
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut total: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| f64::from(a * b)).sum();
+    set.compile(
+        #[inline(always)]
+        || {
+            for (a, b) in a.chunks(256).zip(b.chunks(256)) {
+                let mut sums = [0.0; LANES];
+                for (a, b) in a.iter().zip(b) {
+                    for lane in 0..LANES {
+                        sums[lane] += a[lane] * b[lane];
+                    }
+                }
+                total += sums.into_iter().map(f64::from).sum::<f64>();
+            }
+        },
+    );
+    total
 }
 
-fn add_multiple(target: &mut [f32], factor: f64, vector: &[f32]) {
-    target.iter_mut().zip(vector).for_each(|(target, entry)| *target += factor as f32 * entry);
+fn add_multiple(set: InstructionSet, target: &mut [f32], factor: f64, vector: &[f32]) {
+    set.compile(
+        #[inline(always)]
+        || {
+            for (target, entry) in target.iter_mut().zip(vector) {
+                *target += factor as f32 * entry;
+            }
+        },
+    );
 }

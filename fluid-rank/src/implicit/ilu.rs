@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::dual::Stencil;
+use crate::simd::InstructionSet;
 
 /// Stored by columns.
 pub(super) type Block<const N: usize> = [[f32; N]; N];
@@ -115,13 +116,18 @@ impl<const N: usize> Ilu<N> {
         }
     }
 
-    pub fn solve(&self, vector: &mut [[f32; N]]) {
-        for row in 0..vector.len() {
-            vector[row] = self.lower.eliminate(row, vector);
-        }
-        for row in (0..vector.len()).rev() {
-            vector[row] = times(&self.diagonal[row], &self.upper.eliminate(row, vector));
-        }
+    pub fn solve(&self, set: InstructionSet, vector: &mut [[f32; N]]) {
+        set.compile(
+            #[inline(always)]
+            || {
+                for row in 0..vector.len() {
+                    vector[row] = self.lower.eliminate(row, vector);
+                }
+                for row in (0..vector.len()).rev() {
+                    vector[row] = times(&self.diagonal[row], &self.upper.eliminate(row, vector));
+                }
+            },
+        );
     }
 }
 

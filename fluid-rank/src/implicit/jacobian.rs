@@ -5,8 +5,8 @@ use crate::discretisation::Discretisation;
 use crate::dual::face_at;
 use crate::euler::{Face, Gas, Primitive, dot, entropy_fixed};
 
-/// Wider than the flux's own fix, which keeps the incomplete factors stable at large steps.
-const ENTROPY_FIX: f64 = 0.15;
+/// For all waves, which keeps the incomplete factors stable at large steps.
+const ENTROPY_FIX: f64 = 0.3;
 
 /// Fills `matrix` with diag(scales)·(diag(shifts) + ∂R/∂W), for the states of the latest residual.
 pub(super) fn assemble<const D: usize, const N: usize>(
@@ -16,7 +16,7 @@ pub(super) fn assemble<const D: usize, const N: usize>(
     matrix: &mut Ilu<N>,
 ) {
     matrix.clear();
-    for (face, [behind, ahead]) in flow.dual.faces().take_while(|(face, _)| *face < flow.dual.ends.len() / 2) {
+    for (face, [behind, ahead]) in flow.dual.edges() {
         let (face, left, right) = (face_at(&flow.faces, face), flow.state(behind), flow.state(ahead));
         let mean = Primitive {
             density: 0.5 * (left.density + right.density),

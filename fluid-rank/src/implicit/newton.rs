@@ -47,7 +47,7 @@ impl<const D: usize, const N: usize> Newton<D, N> {
             residuals: vec![[0.0; N]; owned],
             vertices_everywhere: flow.halo.comm().sum(owned as f64),
             matrix: Ilu::new(&flow.dual.stencil),
-            gmres: Gmres::new(N * owned),
+            gmres: Gmres::new(flow.set, N * owned),
             correction: vec![[0.0; N]; owned],
             direction: vec![[0.0; N]; owned],
         };
@@ -120,7 +120,7 @@ impl<const D: usize, const N: usize> Newton<D, N> {
         let Self { unknowns, inertias, rates, scales, residuals, matrix, direction, .. } = self;
         self.gmres.solve(&comm, self.correction.as_flattened_mut(), tolerance, |input, output| {
             direction.as_flattened_mut().copy_from_slice(input);
-            matrix.solve(direction);
+            matrix.solve(flow.set, direction);
             let probe = PROBE / comm.max(largest(direction.as_flattened()).into());
             for (vertex, (unknown, direction)) in unknowns.iter().zip(&*direction).enumerate() {
                 flow.states[vertex] =
@@ -137,7 +137,7 @@ impl<const D: usize, const N: usize> Newton<D, N> {
                 }
             }
         });
-        self.matrix.solve(&mut self.correction);
+        self.matrix.solve(flow.set, &mut self.correction);
 
         let mut damping = 1.0_f64;
         for (unknown, correction) in self.unknowns.iter_mut().zip(&self.correction) {

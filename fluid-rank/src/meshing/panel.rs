@@ -9,13 +9,13 @@ use super::spacing::{Axis, Grading, refined};
 use super::{Generator, MeshDefaults};
 
 // The resolution at refine 1.
-const CELLS_ALONG: usize = 80;
+const CELLS_ALONG: usize = 64;
 const CELLS_ACROSS: usize = 2;
 const FINITE_CELLS_ALONG: usize = 40;
 /// A finite panel's spacing across, over its spacing along.
 const FINITE_CELL_ASPECT: f64 = 2.0;
 /// The first layer's height over the spacing along the panel.
-const FIRST_LAYER: f64 = 0.4;
+const FIRST_LAYER: f64 = 0.5;
 const GROWTH_UP: f64 = 1.15;
 const GROWTH_ALONG_FLOOR: f64 = 1.28;
 

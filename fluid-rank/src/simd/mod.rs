@@ -67,6 +67,11 @@ impl InstructionSet {
         }
     }
 
+    /// Lets the compiler vectorise plain loops with these instructions. Mark the closure `#[inline(always)]`.
+    pub fn compile(self, work: impl FnOnce()) {
+        self.run(Plain(work));
+    }
+
     pub fn run(self, kernel: impl Kernel) {
         match self {
             Self::Scalar => kernel.run(pulp::Scalar),
@@ -77,6 +82,15 @@ impl InstructionSet {
             #[cfg(target_arch = "aarch64")]
             Self::Neon(lanes) => Simd::vectorize(lanes, Call(kernel, lanes)),
         }
+    }
+}
+
+struct Plain<F>(F);
+
+impl<F: FnOnce()> Kernel for Plain<F> {
+    #[inline(always)]
+    fn run<L: Lanes>(self, _: L) {
+        self.0();
     }
 }
 
