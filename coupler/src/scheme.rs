@@ -165,6 +165,24 @@ impl Scheme {
         self.exchanges()
     }
 
+    /// About how wrong the load on a harmonic motion is, as a share of itself, when a step spans `angle` radians.
+    ///
+    /// The ledger shows only the part of this error that does work. The rest can still move a flutter point.
+    pub fn load_error(&self, angle: f64) -> f64 {
+        let Linear(a0, a1) = self.prediction else { return angle * angle };
+        let sample_lag = match self.sample {
+            Start => 0.5,
+            End => -0.5,
+            MeanOfEnds | TimeMean => 0.0,
+        };
+        let lag = 1.0 - a0 + sample_lag + if self.correction == Direct { 0.5 } else { 0.0 };
+        let (first, second) = match self.order {
+            Halves => (0.0, 0.25),
+            _ => (lag.abs(), 0.5 * (a1 - 0.5).abs()),
+        };
+        angle * (first + angle * (second + angle * 0.5))
+    }
+
     /// The fluid's time minus the structure's after any step, in steps: 0 or −½.
     pub fn fluid_clock_offset(&self) -> f64 {
         if self.order == Leapfrog { -0.5 } else { 0.0 }

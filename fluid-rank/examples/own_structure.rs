@@ -16,7 +16,7 @@ use aerolace_fluid_rank::{FluidRank, FluidSettings, FreeStream};
 
 const GAS: &str = r#"
 flow = { mach = 0.0, pressure = 101121.43, density = 1.3 }
-fluid = { mesh = { shape = "tube", refine = 0.2 } }
+fluid = { mesh = { shape = "tube", cells_along = 20, clustering = 0 } }
 "#;
 const MASS: f64 = 40.0;
 const STIFFNESS: f64 = 36000.0;

@@ -19,8 +19,12 @@ pub struct Record {
     pub step: f64,
     /// One history for each mode.
     pub modes: Vec<Vec<f64>>,
+    /// Their frequencies in vacuum.
+    pub omegas: Vec<f64>,
     pub structure_energy: Vec<f64>,
     pub ledgers: Vec<Ledger>,
+    /// More than round-off in the pressure can give the structure, and far less than any real disturbance.
+    pub round_off_energy: f64,
 }
 
 pub struct Stepping<'a> {
@@ -47,7 +51,12 @@ impl<'a> Stepping<'a> {
             coupling,
             folder,
             monitor: Monitor::new(simulation, settings),
-            record: Record { step: coupling.step, ..Record::default() },
+            record: Record {
+                step: coupling.step,
+                omegas: simulation.structure_facts.as_ref().map(|facts| facts.omegas.clone()).unwrap_or_default(),
+                round_off_energy: round_off_energy(simulation, settings),
+                ..Record::default()
+            },
             steps: 0,
             subcycles: simulation.plan_subcycles(coupling, settings.is_implicit())?,
             history: None,
@@ -108,4 +117,15 @@ impl<'a> Stepping<'a> {
         }
         Ok(())
     }
+}
+
+fn round_off_energy(simulation: &Simulation, settings: &Settings) -> f64 {
+    let (Some(coupler), Some((size, _)), Some((stream, _))) =
+        (&simulation.coupler, &simulation.fluid_facts, &settings.flow)
+    else {
+        return 0.0;
+    };
+    let [low, high] = coupler.transfer().survey().fluid_box;
+    let extent = (0..3).map(|k| high[k] - low[k]).fold(0.0, f64::max);
+    1e-25 * stream.pressure * extent.powi(size.dimension as i32)
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use aerolace_coupler::spurious_growth_rate;
+use aerolace_coupler::{Scheme, spurious_growth_rate};
 
 use crate::console::rounded;
 use crate::response::{self, Fit, NoFit};
@@ -10,9 +10,9 @@ use crate::results::Response;
 use crate::settings::Coupling;
 use crate::stepping::Record;
 
-/// The flow amplifies what the scheme adds, most of all where two modes merge. So a spurious rate of this share of
-/// the measured one may already decide the sign.
-const SUSPECT_SHARE: f64 = 0.25;
+/// Where two modes merge, the flow amplifies what the scheme adds. So an error this many times smaller than the
+/// growth rate may already decide its sign.
+const AMPLIFICATION: f64 = 4.0;
 /// Growth below this share of the frequency, 0.06% a period, is neutral for any purpose.
 const NEUTRAL: f64 = 1e-4;
 /// With fewer, the trapezoidal rule alone lowers a frequency by half a percent.
@@ -21,19 +21,30 @@ const FEWEST_STEPS_A_PERIOD: f64 = 25.0;
 pub struct Analysis {
     pub fit: Result<Fit, NoFit>,
     pub spurious_growth_rate: f64,
+    /// How far the scheme may have moved the growth rate.
+    pub scheme_doubt: f64,
     /// The structure's energy in the last quarter of the run over that in the quarter before.
     energy_ratio: f64,
 }
 
 impl Analysis {
-    pub fn of(record: &Record) -> Self {
+    pub fn of(record: &Record, scheme: &Scheme) -> Self {
+        let is_still = record.structure_energy.iter().all(|&energy| energy <= record.round_off_energy);
         let mut quarters = record
             .structure_energy
             .rchunks(record.structure_energy.len().div_ceil(4))
             .map(|quarter| quarter.iter().sum::<f64>());
+        let fit = if is_still { Err(NoFit::Still) } else { response::fit(record.step, &record.modes) };
+        let spurious_growth_rate = spurious_growth_rate(&record.ledgers).unwrap_or(0.0);
+        // A load error e·Q on a motion q of frequency ω moves its pole by up to e·|Q|/(2ω|q|). On a supersonic panel
+        // a late load does no work, so the ledger is blind to it, yet it moves the growth rate by that much.
+        let by_load_error = |pace: f64| scheme.load_error(pace * record.step) * load_over_motion(record) / (2.0 * pace);
+        let pace =
+            fit.as_ref().ok().map(|fit| fit.response.omega.hypot(fit.response.growth_rate)).filter(|&pace| pace > 0.0);
         Self {
-            fit: response::fit(record.step, &record.modes),
-            spurious_growth_rate: spurious_growth_rate(&record.ledgers).unwrap_or(0.0),
+            fit,
+            spurious_growth_rate,
+            scheme_doubt: AMPLIFICATION * pace.map_or(0.0, by_load_error).max(spurious_growth_rate.abs()),
             energy_ratio: quarters.next().zip(quarters.next()).map_or(1.0, |(last, before)| last / before),
         }
     }
@@ -79,12 +90,13 @@ impl Analysis {
         let Ok(fit) = &self.fit else { return Vec::new() };
         let (growth, omega, spurious) = (fit.response.growth_rate, fit.response.omega, self.spurious_growth_rate);
         let mut warnings = Vec::new();
-        let harmless = (SUSPECT_SHARE * growth.abs()).max(NEUTRAL * omega);
-        if spurious.abs() > harmless {
-            let rate = rounded(spurious, 3);
-            let advice = advice(coupling, harmless / spurious.abs());
+        let harmless = growth.abs().max(AMPLIFICATION * NEUTRAL * omega);
+        if self.scheme_doubt > harmless {
+            let (rate, doubt) = (rounded(spurious, 3), rounded(self.scheme_doubt, 2));
             warnings.push(format!(
-                "this verdict may be the scheme's artefact: it causes a spurious growth rate of {rate} 1/s. {advice}"
+                "this verdict may be the scheme's artefact. The energy that it creates is a spurious growth rate of \
+                 {rate} 1/s, and its errors in all may move the growth rate by {doubt} 1/s. {}",
+                advice(coupling, harmless / self.scheme_doubt)
             ));
         }
         if growth < -fit.uncertainty && self.energy_ratio > 1.5 {
@@ -94,6 +106,11 @@ impl Analysis {
                 advice(coupling, 0.5)
             ));
         }
+        if let Some(weak) = fit.overtaker {
+            let (omega, growth) = (rounded(weak.omega, 4), rounded(weak.growth_rate, 3));
+            warnings
+                .push(format!("a weaker motion at {omega} rad/s grows faster, at {growth} 1/s, and will take over."));
+        }
         warnings.extend(coarse_step(coupling, omega));
         if !fit.settled {
             warnings.push(
@@ -102,6 +119,19 @@ impl Analysis {
         }
         warnings
     }
+}
+
+/// |Q|/|q| for the modal loads Q = q̈ + ω²q as the trapezoidal rule has them. Differences in time drop any static part.
+fn load_over_motion(record: &Record) -> f64 {
+    let (mut loads, mut motions) = (0.0, f64::MIN_POSITIVE);
+    for (history, omega) in record.modes.iter().zip(&record.omegas) {
+        for q in history[history.len() / 4..].windows(4) {
+            let [a, b, c] = [q[1] - q[0], q[2] - q[1], q[3] - q[2]];
+            loads += ((a - 2.0 * b + c) / record.step.powi(2) + omega * omega * (a + 2.0 * b + c) / 4.0).powi(2);
+            motions += b * b;
+        }
+    }
+    (loads / motions).sqrt()
 }
 
 pub fn coarse_step(coupling: &Coupling, omega: f64) -> Option<String> {

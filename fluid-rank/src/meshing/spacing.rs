@@ -1,5 +1,7 @@
 //! Points along a line. Each is a smooth map of equal steps, which `refine` only samples more finely.
 
+use std::f64::consts::TAU;
+
 /// The number of cells that `cells` at refine 1 become. It saturates instead of overflowing.
 pub(super) fn refined(cells: f64, refine: f64) -> usize {
     (cells.round().max(1.0) * refine).round().clamp(1.0, 1e15) as usize
@@ -29,8 +31,18 @@ impl Grading {
 /// Equal cells from 0 to `length`, with graded ones before and after if there is a `margin`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Axis {
-    Uniform { length: f64, cells: usize, margin: Option<Grading> },
+    Uniform {
+        length: f64,
+        cells: usize,
+        margin: Option<Grading>,
+    },
     Graded(Grading),
+    /// From 0 to `length`, with the cells at both ends smaller than the mean by the share `clustering`.
+    Clustered {
+        length: f64,
+        cells: usize,
+        clustering: f64,
+    },
 }
 
 impl Axis {
@@ -38,6 +50,7 @@ impl Axis {
         match self {
             Self::Uniform { cells, margin, .. } => cells + 2 * margin.map_or(0, |margin| margin.cells),
             Self::Graded(grading) => grading.cells,
+            Self::Clustered { cells, .. } => *cells,
         }
     }
 
@@ -55,6 +68,10 @@ impl Axis {
                 beyond().rev().map(|x| -x).chain(within).chain(beyond().map(|x| length + x)).collect()
             }
             Self::Graded(grading) => (0..=grading.cells).map(|index| grading.at(index)).collect(),
+            Self::Clustered { length, cells, clustering } => {
+                let shares = (0..=cells).map(|index| index as f64 / cells as f64);
+                shares.map(|share| length * (share - clustering * (TAU * share).sin() / TAU)).collect()
+            }
         }
     }
 }

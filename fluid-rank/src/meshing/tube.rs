@@ -8,7 +8,10 @@ use super::Generator;
 use super::lattice::{Lattice, Side, Split};
 use super::spacing::{Axis, refined};
 
-const CELLS_ALONG: usize = 100;
+const CELLS_ALONG: usize = 60;
+/// The pressure on an end wall takes a few crossings of its cell to follow a change of the wall's speed. Schemes that
+/// sample it at the end of a step need that to be much less than the step.
+const CLUSTERING: f64 = 0.9;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Tube(Lattice);
@@ -23,7 +26,8 @@ impl Tube {
         // Nothing varies across, so `refine` leaves this count alone.
         let across = section.count("cells_across", 1..=1_000_000).or(1)?;
         let mut axes = vec![Axis::Uniform { length: width, cells: across, margin: None }; dimension];
-        axes[0] = Axis::Uniform { length, cells: refined(along as f64, refine), margin: None };
+        let clustering = section.real("clustering", Range::closed(0.0, 0.99)).or(CLUSTERING)?;
+        axes[0] = Axis::Clustered { length, cells: refined(along as f64, refine), clustering };
         Ok(Self(Lattice { axes, split, mirror_every: 1 }))
     }
 }

@@ -25,7 +25,7 @@ const GAS: Gas = Gas { gamma: 1.4 };
 /// The unit square or cube, with the boundaries left, right and sides.
 fn block(dimension: usize, elements: &str, along: usize, across: usize) -> Mesh {
     let keys = format!(
-        "shape='tube'\ndimension={dimension}\nelements='{elements}'\ncells_along={along}\ncells_across={across}"
+        "shape='tube'\nclustering=0\ndimension={dimension}\nelements='{elements}'\ncells_along={along}\ncells_across={across}"
     );
     let case = Case::parse(&keys, Path::new("test")).unwrap();
     MeshSettings::read(&case.root(), &MeshDefaults::default()).unwrap().build().unwrap()

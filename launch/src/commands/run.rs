@@ -38,10 +38,11 @@ pub fn execute(world: &Comm, file: &Path, options: &Options) -> Result<()> {
     (summary.forces, summary.probes) = (stepping.monitor.forces(), stepping.monitor.probes());
     summary.work = Some(work(&simulation, coupling, stepping.steps));
     if world.is_root() {
-        let analysis = Analysis::of(&stepping.record);
+        let analysis = Analysis::of(&stepping.record, &coupling.scheme);
         summary.response = analysis.response();
         summary.energy = Some(Energy {
             spurious_growth_rate: analysis.spurious_growth_rate,
+            scheme_doubt: analysis.scheme_doubt,
             created: stepping.monitor.ledger().created,
         });
         (summary.verdict, summary.warnings) = (Some(analysis.verdict()), analysis.warnings(coupling));

@@ -4,8 +4,10 @@ use std::f64::consts::PI;
 
 use super::pencil::Pole;
 
-/// A pole carries the motion if it is at least this size, relative to the largest oscillation.
-pub(super) const CARRIES: f64 = 0.1;
+/// A pole carries the motion if it starts at this size or more, relative to the largest oscillation.
+const CARRIES: f64 = 0.3;
+/// One that starts smaller carries it too, once it has grown to this many times the size of those.
+const OVERWHELMS: f64 = 5.0;
 /// Below this size at the end of the record, a pole is not believed at all.
 const VISIBLE: f64 = 1e-3;
 /// A weak pole must grow by this much over the record, and by this many times its scatter.
@@ -27,9 +29,17 @@ impl Trials {
     /// The oscillations of one fit that carry its motion.
     pub fn carriers<'a>(&'a self, fit: &'a [Pole]) -> impl Iterator<Item = &'a Pole> {
         let oscillations = fit.iter().filter(|pole| self.oscillates(pole) && pole.size > VISIBLE);
+        let at_start = |pole: &Pole| pole.size * (-0.75 * self.duration * pole.growth_rate.max(0.0)).exp();
         // Two nearly equal poles are large and cancel, so the record itself caps the comparison.
-        let largest = oscillations.clone().map(|pole| pole.size).fold(0.0, f64::max).min(1.0);
-        oscillations.filter(move |pole| pole.size >= CARRIES * largest)
+        let largest = oscillations.clone().map(at_start).fold(0.0, f64::max).min(1.0);
+        oscillations.filter(move |pole| at_start(pole) >= CARRIES * largest)
+    }
+
+    /// Whether a pole is clearly there and clearly grows, however small it still is.
+    pub fn will_take_over(&self, pole: &Pole, fit: &[Pole]) -> bool {
+        pole.final_size > VISIBLE
+            && pole.growth_rate > (CLEAR_GAIN / self.duration).max(CLEAR_MARGIN * self.scatter(pole))
+            && !fit.iter().any(|parent| self.is_harmonic(pole, parent))
     }
 
     /// How far the growth rate of the nearest pole in any other fit lies from this one's.
@@ -40,21 +50,23 @@ impl Trials {
         nearest.map(|near| (near.growth_rate - pole.growth_rate).abs().max(distance(&near) / 4.0)).fold(0.0, f64::max)
     }
 
-    /// The least stable of the poles that carry the motion or will. `None` if the record is too short to tell.
+    /// The least stable of the poles that carry the motion, unless they decay while a weaker one grows.
+    /// `None` if the record is too short to tell.
     pub fn decisive(&self, fit: &[Pole]) -> Option<Pole> {
         let largest = fit.iter().max_by(|a, b| a.size.total_cmp(&b.size))?;
         let is_part_of_a_period = largest.omega > largest.growth_rate.abs() && largest.omega * self.duration > 0.5;
         if is_part_of_a_period && !self.oscillates(largest) {
             return None;
         }
-        let will_take_over = |pole: &&Pole| {
-            pole.final_size > VISIBLE
-                && pole.growth_rate > (CLEAR_GAIN / self.duration).max(CLEAR_MARGIN * self.scatter(pole))
-        };
-        let candidates = self.carriers(fit).chain(fit.iter().filter(will_take_over));
-        let own = candidates.filter(|pole| !fit.iter().any(|parent| self.is_harmonic(pole, parent)));
-        let creeping = || fit.iter().filter(|pole| pole.size > CARRIES).max_by(by_growth);
-        own.max_by(by_growth).or_else(creeping).copied()
+        let is_own = |pole: &&Pole| !fit.iter().any(|parent| self.is_harmonic(pole, parent));
+        let carrier = self.carriers(fit).filter(is_own).max_by(by_growth);
+        let outweighs =
+            |weak: &Pole, carrier: &Pole| carrier.growth_rate <= 0.0 || weak.size > OVERWHELMS * carrier.size;
+        let rising = fit
+            .iter()
+            .filter(|pole| self.will_take_over(pole, fit) && carrier.is_none_or(|carrier| outweighs(pole, carrier)));
+        let creeping = || fit.iter().filter(|pole| pole.size > 0.1).max_by(by_growth);
+        rising.chain(carrier).max_by(by_growth).or_else(creeping).copied()
     }
 
     /// Nonlinearity gives a growing mode weaker companions at whole multiples of its frequency, zero and one

@@ -39,8 +39,11 @@ pub struct Oscillation {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Fit {
-    /// The least stable of the oscillations that carry the motion, or a weaker one or a divergence that will.
+    /// The least stable of the oscillations that carry the motion, or a weaker one or a divergence that grows
+    /// while they decay.
     pub response: Oscillation,
+    /// A weaker one that grows still faster.
+    pub overtaker: Option<Oscillation>,
     /// Of the response's growth rate.
     pub uncertainty: f64,
     /// All that were found, largest first.
@@ -98,7 +101,10 @@ pub fn fit(step: f64, channels: &[impl AsRef<[f64]>]) -> Result<Fit, NoFit> {
         && answers.iter().all(|(other, _)| (other.growth_rate > uncertainty) <= (pole.growth_rate > -uncertainty))
         && trials.carriers(poles).chain([&pole]).all(is_long)
         && uncertainty <= SETTLED_SHARES[0] * response.growth_rate.abs() + SETTLED_SHARES[1] * response.omega;
-    Ok(Fit { response, uncertainty, oscillations, settled })
+    let faster =
+        poles.iter().filter(|other| other.growth_rate > pole.growth_rate && trials.will_take_over(other, poles));
+    let overtaker = faster.max_by(|a, b| a.growth_rate.total_cmp(&b.growth_rate)).map(describe);
+    Ok(Fit { response, overtaker, uncertainty, oscillations, settled })
 }
 
 /// Tells a run when it may stop. Poll it after every step: it only fits once the record has grown by an eighth.

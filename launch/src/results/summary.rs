@@ -83,6 +83,8 @@ pub struct Response {
 #[serde(default)]
 pub struct Energy {
     pub spurious_growth_rate: f64,
+    /// How far all the scheme's errors may have moved the growth rate.
+    pub scheme_doubt: f64,
     pub created: f64,
 }
 
@@ -128,12 +130,14 @@ pub struct Crossing {
     pub value: Option<f64>,
     pub omega: Option<f64>,
     pub uncertainty: Option<f64>,
-    /// How far the energy that the scheme creates is estimated to have moved `value`.
+    /// How far the scheme has moved `value`: from `check` if there is one, otherwise from the ledger.
     pub scheme_shift: Option<f64>,
     /// The free stream's speed at the crossing.
     pub speed: Option<f64>,
     pub runs: usize,
     pub trials: Vec<Trial>,
+    /// A run at `value` with the most accurate scheme and half the step, made if the scheme is in doubt.
+    pub check: Option<Trial>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -163,6 +167,7 @@ pub struct Trial {
     /// Whether a longer run should give the same response.
     pub is_settled: bool,
     pub spurious_growth_rate: f64,
+    pub scheme_doubt: f64,
     pub steps: usize,
     /// Its history's folder, inside the search's.
     pub folder: String,
@@ -228,5 +233,11 @@ impl Crossing {
         let settings: Vec<String> =
             self.over.iter().map(|setting| format!("{} = {}", setting.key, setting.value)).collect();
         if settings.is_empty() { String::new() } else { format!(" at {}", settings.join(", ")) }
+    }
+}
+
+impl Trial {
+    pub fn distance(&self, value: f64) -> f64 {
+        (self.value - value).abs()
     }
 }

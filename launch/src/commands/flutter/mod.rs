@@ -17,6 +17,9 @@ use crate::search::{self, Next, Search};
 use crate::settings::{Needs, Settings};
 use crate::simulation::Simulation;
 
+/// The scheme is checked by a run of its own unless its doubt is this many times below the tolerance.
+const CAUTION: f64 = 3.0;
+
 pub fn execute(world: &Comm, command: &Flutter, options: &Options) -> Result<()> {
     let (case, base) = read_case(world, &command.case, options, Needs::EVERYTHING)?;
     let sweep = world.agree(Sweep::new(case, command))?;
@@ -28,11 +31,12 @@ pub fn execute(world: &Comm, command: &Flutter, options: &Options) -> Result<()>
     let simulation = Simulation::new(world, &built, options.role)?;
     introduce(&simulation, &built);
     let start = |over: &Vec<_>| {
-        let trials = earlier.iter().flatten().find(|search| search.over == *over).map(|search| search.trials.clone());
+        let earlier = earlier.iter().flatten().find(|search| search.over == *over).cloned().unwrap_or_default();
         Crossing {
             key: sweep.key.clone(),
             over: over.clone(),
-            trials: trials.unwrap_or_default(),
+            trials: earlier.trials,
+            check: earlier.check,
             ..Crossing::default()
         }
     };
@@ -113,50 +117,77 @@ impl Study<'_> {
             }
             // The root decides, since unlike nodes may round differently.
             match world.broadcast(0, Some(search.next())) {
-                Next::Run(value) => self.run(point, value)?,
+                Next::Run(value) => {
+                    let number = 1 + self.searches.iter().map(|search| search.trials.len()).sum::<usize>();
+                    let settings = self.sweep.settings(&self.searches[point].over, value)?;
+                    let trial = self.run(point, settings, value, format!("runs/{number:03}"))?;
+                    self.searches[point].trials.push(trial);
+                    self.searches[point].runs = recorded + 1;
+                    self.save()?;
+                }
                 Next::Done(outcome) => break outcome,
             }
         };
         self.conclude(point, outcome)
     }
 
-    fn run(&mut self, point: usize, value: f64) -> Result<()> {
-        let settings = self.sweep.settings(&self.searches[point].over, value)?;
+    fn run(&mut self, point: usize, settings: Settings, value: f64, folder: String) -> Result<Trial> {
         let [old, new] = [&self.built, &settings].map(|settings| settings.flow.as_ref().map(|(_, fluid)| fluid));
         self.simulation.rebuild(&settings, old != new, self.sweep.changes_structure())?;
         self.built = settings.clone();
+        let place = format!("{} = {}{}", self.sweep.key, rounded(value, 5), self.searches[point].place());
+        trial::run(&mut self.simulation, settings, value, &self.job.folder.path, folder)
+            .map_err(|error| error.during(place))
+    }
 
-        let number = 1 + self.searches.iter().map(|search| search.trials.len()).sum::<usize>();
-        let trial =
-            trial::run(&mut self.simulation, settings, value, &self.job.folder.path, format!("runs/{number:03}"));
+    /// How far the scheme has moved a crossing, given the slope of the growth rate there.
+    fn scheme_shift(&mut self, point: usize, value: f64, slope: f64) -> Result<Option<f64>> {
         let search = &mut self.searches[point];
-        search.trials.push(
-            trial.map_err(|error| {
-                error.during(format_args!("{} = {}{}", search.key, rounded(value, 5), search.place()))
-            })?,
+        search.check = search.check.take().filter(|check| check.value == value);
+        let Some(nearest) = search.trials.iter().min_by(|a, b| a.distance(value).total_cmp(&b.distance(value))) else {
+            return Ok(None);
+        };
+        if CAUTION * nearest.scheme_doubt < self.command.tolerance * (slope * value).abs() {
+            return Ok(Some(-nearest.spurious_growth_rate / slope));
+        }
+        let check = match search.check.take() {
+            Some(check) => check,
+            None => {
+                let settings = self.sweep.accurate_settings(&search.over, value)?;
+                self.run(point, settings, value, format!("runs/check-{}", point + 1))?
+            }
+        };
+        say(
+            &self.simulation.world,
+            format!(
+                "  Checked with \"predicted\" at half the step:\n{}",
+                words::describe_trial(&self.sweep.key, &check)
+            ),
         );
-        search.runs = search.trials.len();
-        self.save()
+        Ok(self.searches[point].check.insert(check).response.map(|response| response.growth_rate / slope))
     }
 
     fn conclude(&mut self, point: usize, outcome: search::Outcome) -> Result<Option<search::Crossing>> {
-        let (result, &Flutter { from, to, tolerance, .. }) = (&mut self.searches[point], self.command);
-        let crossing;
-        (result.outcome, crossing) = match outcome {
+        let (kind, crossing) = match outcome {
             search::Outcome::Crossing(crossing) => (Outcome::Crossing, Some(crossing)),
             search::Outcome::StableThroughout => (Outcome::Stable, None),
             search::Outcome::UnstableThroughout => (Outcome::Unstable, None),
         };
-        result.runs = result.trials.len();
+        if let Some(search::Crossing { value, slope: Some(slope), .. }) = crossing {
+            self.searches[point].scheme_shift = self.scheme_shift(point, value, slope)?;
+        }
+        let (result, &Flutter { from, to, tolerance, .. }) = (&mut self.searches[point], self.command);
+        (result.outcome, result.runs) = (kind, result.trials.len());
         let settings = self.sweep.settings(&result.over, crossing.map_or(from, |crossing| crossing.value))?;
         let mut is_rising = true;
         if let Some(search::Crossing { value, omega, uncertainty, slope }) = crossing {
             (result.value, result.omega, result.uncertainty) = (Some(value), Some(omega), Some(uncertainty));
             result.speed = settings.flow.as_ref().map(|(stream, _)| stream.mach * stream.sound_speed());
-            let by_distance = |a: &&Trial, b: &&Trial| (a.value - value).abs().total_cmp(&(b.value - value).abs());
-            let nearest = result.trials.iter().min_by(by_distance);
-            result.scheme_shift = nearest.zip(slope).map(|(trial, slope)| -trial.spurious_growth_rate / slope);
-            let violent = result.trials.iter().filter(|trial| trial.response.is_none()).min_by(by_distance);
+            let violent = result
+                .trials
+                .iter()
+                .filter(|trial| trial.response.is_none())
+                .min_by(|a, b| a.distance(value).total_cmp(&b.distance(value)));
             is_rising = slope.map_or(violent.is_none_or(|trial| trial.value >= value), |slope| slope > 0.0);
         }
         let summary = &mut self.job.summary;

@@ -43,6 +43,20 @@ impl Sweep {
     }
 
     pub fn settings(&self, point: &[Setting], value: f64) -> Result<Settings> {
+        Settings::read(&self.case_at(point, value)?, Needs::EVERYTHING)
+    }
+
+    /// The same with `predicted` as it is preset, at half the step.
+    pub fn accurate_settings(&self, point: &[Setting], value: f64) -> Result<Settings> {
+        let mut case = self.case_at(point, value)?;
+        let step = format!("step={:?}", case.number("coupling.step").expect("the case has been read") / 2.0);
+        for part in ["scheme=predicted", "prediction=[1,0.5]", "sample=time-mean", "correction=corrected", &step] {
+            case.set("--vary", &format!("coupling.{part}"))?;
+        }
+        Settings::read(&case, Needs::EVERYTHING)
+    }
+
+    fn case_at(&self, point: &[Setting], value: f64) -> Result<Case> {
         let mut case = self.case.clone();
         let varied = Setting { key: self.key.clone(), value };
         let mut assignments: Vec<_> =
@@ -63,7 +77,7 @@ impl Sweep {
             }
             case.set(flag, &format!("flow.pressure={:?}", value * stream.pressure / stream.dynamic_pressure()))?;
         }
-        Settings::read(&case, Needs::EVERYTHING)
+        Ok(case)
     }
 
     /// Whether the structure may differ from run to run.

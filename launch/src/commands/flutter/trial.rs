@@ -31,12 +31,12 @@ pub fn run(
     })?;
     settings.output.every = 0;
     let mut stepping = Stepping::start(simulation, &settings, &folder)?;
-    let (mut watch, most_steps) = (Watch::default(), settings.coupling.as_ref().map_or(1, |coupling| coupling.steps));
+    let (mut watch, coupling) = (Watch::default(), settings.coupling.as_ref().expect("a search needs [coupling]"));
     let is_enough = |record: &Record| has_blown_up(record) || watch.settled(record.step, &record.modes).is_some();
-    stepping.run(simulation, Progress::new(&world, most_steps, false), is_enough)?;
+    stepping.run(simulation, Progress::new(&world, coupling.steps, false), is_enough)?;
 
     let trial = world.on_root(|| {
-        let analysis = Analysis::of(&stepping.record);
+        let analysis = Analysis::of(&stepping.record, &coupling.scheme);
         let mut response = analysis.response();
         if has_blown_up(&stepping.record) {
             response = response.filter(|response| response.growth_rate > 3.0 * response.uncertainty);
@@ -52,6 +52,7 @@ pub fn run(
             response,
             is_settled,
             spurious_growth_rate: analysis.spurious_growth_rate,
+            scheme_doubt: analysis.scheme_doubt,
             steps: stepping.steps,
             folder: name,
         })

@@ -35,19 +35,21 @@ pub fn verdict(search: &Crossing, [from, to]: [f64; 2], is_rising: bool) -> Stri
 /// `tolerance` is relative.
 pub fn warnings(search: &Crossing, coupling: &Coupling, tolerance: f64) -> Vec<String> {
     let (place, mut warnings) = (search.place(), Vec::new());
-    if let (Some(value), Some(shift)) = (search.value, search.scheme_shift)
-        && shift.abs() > tolerance * value.abs()
-    {
-        let advice = advice(coupling, tolerance * (value / shift).abs());
-        warnings.push(format!("the crossing{place} is partly the scheme's artefact: the energy that it creates moves it by about {}. {advice}", rounded(shift, 2)));
-    }
-    let is_suspect =
-        |trial: &Trial| trial.response.is_none_or(|response| trial.spurious_growth_rate / response.growth_rate > 0.25);
-    if search.value.is_none() && search.trials.iter().any(is_suspect) {
-        warnings.push(format!(
-            "this verdict{place} may be the scheme's artefact: see the spurious growth rates. {}",
-            advice(coupling, 0.25)
-        ));
+    match (search.value, search.scheme_shift) {
+        (Some(value), Some(shift)) if shift.abs() > tolerance * value.abs() => warnings.push(format!(
+            "the crossing{place} is partly the scheme's artefact: the scheme moves it by about {}. {}",
+            rounded(shift, 2),
+            advice(coupling, tolerance * (value / shift).abs())
+        )),
+        (Some(_), Some(_)) => {}
+        _ if search
+            .trials
+            .iter()
+            .any(|trial| trial.response.is_none_or(|response| trial.scheme_doubt > response.growth_rate.abs())) =>
+        {
+            warnings.push(format!("this verdict{place} may be the scheme's artefact. {}", advice(coupling, 0.25)));
+        }
+        _ => {}
     }
     warnings.extend(search.omega.and_then(|omega| coarse_step(coupling, omega)));
     let is_doubtful = |trial: &&Trial| {
