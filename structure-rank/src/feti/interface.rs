@@ -7,16 +7,16 @@
 use aerolace_common::comm::Comm;
 use nalgebra::DMatrix;
 
+use super::coarse::{Coarse, own_unknowns};
 use super::subdomain::Subdomain;
 use super::{Layout, Sharing};
-use crate::linear::{Assembly, Cholesky, Failure, weighted_square};
+use crate::linear::{Failure, weighted_square};
 
 pub(super) struct Interface {
-    comm: Comm,
     sharing: Sharing,
     subdomains: Vec<Subdomain>,
-    /// Every rank factorises and solves the whole coarse problem.
-    coarse: Cholesky,
+    coarse: Coarse,
+    /// On this rank's primal unknowns.
     coarse_vector: Vec<f64>,
     /// Each copy's share of the assembled diagonal: the stiffness scaling.
     weights: Vec<f64>,
@@ -33,24 +33,19 @@ impl Interface {
         complements: Vec<DMatrix<f64>>,
         [own, assembled]: [&[f64]; 2],
     ) -> Result<Self, Failure> {
+        let (primals, boundaries) = own_unknowns(comm.rank(), layout, assembled);
         let mut entries = Vec::new();
         let split = |(boundary, complement)| Subdomain::split(boundary, &complement, assembled, &mut entries);
-        let subdomains: Option<Vec<_>> = layout.boundaries.iter().zip(complements).map(split).collect();
+        let subdomains: Option<Vec<_>> = boundaries.iter().zip(complements).map(split).collect();
         if comm.any(subdomains.is_none()) {
             return Err(Failure::Singular(None));
         }
-        let mut coarse = Assembly::new(layout.coarse_size);
-        comm.all_gather(entries).into_iter().flatten().for_each(|(row, column, value)| coarse.add(row, column, value));
-        // Unlike processors may round differently, and so disagree on a pivot.
-        let coarse = Cholesky::new(&coarse.finish()).ok();
-        let failed = comm.any(coarse.is_none());
         let weights: Vec<f64> = own.iter().zip(assembled).map(|(own, total)| own / total).collect();
         Ok(Self {
-            comm: comm.clone(),
             sharing: Sharing::new(comm, layout),
             subdomains: subdomains.into_iter().flatten().flatten().collect(),
-            coarse: coarse.filter(|_| !failed).ok_or(Failure::Singular(None))?,
-            coarse_vector: vec![0.0; layout.coarse_size],
+            coarse: Coarse::new(comm, &primals, entries)?,
+            coarse_vector: vec![0.0; primals.len()],
             compliances: weights.iter().zip(assembled).map(|(weight, total)| weight / total).collect(),
             work: vec![0.0; weights.len()],
             weights,
@@ -72,7 +67,6 @@ impl Interface {
     pub fn deflect(&mut self, motion: &mut [f64], force: &[f64]) {
         self.coarse_vector.fill(0.0);
         self.subdomains.iter_mut().for_each(|subdomain| subdomain.deflect(&mut self.coarse_vector, force));
-        self.comm.sum_each(&mut self.coarse_vector);
         self.coarse.solve(&mut self.coarse_vector);
         self.subdomains.iter_mut().for_each(|subdomain| subdomain.release(motion, &self.coarse_vector));
     }

@@ -4,6 +4,7 @@
 //! interface. In a motion the copies of an unknown are equal. In a force they add up. So the product of a
 //! motion and a force is a plain sum over the ranks, and a rank's matrix is block diagonal.
 
+mod coarse;
 mod directions;
 mod interface;
 mod sharing;

@@ -202,6 +202,11 @@ impl Cholesky {
         self.condense(x);
         self.expand(x);
     }
+
+    #[cfg(test)]
+    pub fn entries(&self) -> usize {
+        self.values.len()
+    }
 }
 
 impl Supernode {

@@ -48,8 +48,8 @@ impl Decomposition {
             }
         }
         let at = |unknown: u32| model.nodes[unknowns.components[unknown as usize] / 6].at;
-        // METIS leaves ragged edges, on which several averages save most of a plate's iterations. But every rank
-        // solves the coarse problem, so many subdomains get fewer each.
+        // METIS leaves ragged edges, on which several averages save most of a plate's iterations. But they make
+        // the coarse problem larger, so many subdomains get fewer each.
         let cuts = [64, 256, 1024].into_iter().filter(|&most| elements.len() <= most).count();
         edges.into_values().for_each(|edge| cut(edge, cuts, &at, &mut primals));
         Ok(Self { elements, holders, primals })
