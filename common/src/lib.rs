@@ -8,6 +8,7 @@ pub mod geometry;
 pub mod mesh;
 pub mod output;
 pub mod partition;
+pub mod stored;
 pub mod table;
 pub mod text;
 

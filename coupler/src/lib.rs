@@ -23,6 +23,7 @@
 //! }
 //! ```
 
+pub mod allocation;
 mod coupling;
 mod field;
 mod ledger;

@@ -7,6 +7,8 @@ use aerolace_common::{Point, Result};
 use serde::{Deserialize, Serialize};
 
 /// Vertices are numbered: inner, then border (owned, but in a cell with a halo vertex), then halo by owner.
+///
+/// Stored partitions hold this type, so a change to it needs a new version of their format.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Part {
     /// In the reference shape.
@@ -22,11 +24,27 @@ pub struct Part {
     pub boundaries: Vec<Boundary>,
 }
 
+/// Of the whole mesh.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Counts {
+    pub dimension: usize,
+    pub vertices: usize,
+    pub edges: usize,
+    pub cells: usize,
+}
+
+pub fn counts(mesh: &Mesh, graph: &Graph) -> Counts {
+    Counts { dimension: mesh.dimension, vertices: mesh.points.len(), edges: graph.edges(), cells: mesh.cells.len() }
+}
+
 impl Part {
-    /// Splits the root's mesh and sends each rank its part. The other ranks pass `None`.
-    pub fn distribute(comm: &Comm, mesh: Option<&Mesh>) -> Result<Self> {
-        let parts = comm.agree(mesh.map(|mesh| split(mesh, comm.size())).transpose())?;
-        Ok(comm.scatter(parts.into_iter().flatten()))
+    /// Splits the root's mesh in proportion to the ranks' speeds, and sends each its part. The others pass `None`.
+    pub fn distribute(comm: &Comm, mesh: Option<&Mesh>) -> Result<(Self, Counts)> {
+        let speeds = comm.speeds();
+        let whole = mesh.map(|mesh| (mesh, edge_graph(mesh.points.len(), &mesh.cells)));
+        let counts = comm.broadcast(0, whole.as_ref().map(|(mesh, graph)| counts(mesh, graph)));
+        let parts = comm.agree(whole.map(|(mesh, graph)| split(mesh, graph, &speeds)).transpose())?;
+        Ok((comm.scatter(parts.into_iter().flatten()), counts))
     }
 
     /// A vertex's position, for a message.
@@ -45,9 +63,8 @@ pub fn edge_graph(vertices: usize, cells: &Elements) -> Graph {
 }
 
 /// Builds each part only when it is asked for, so that the root holds one at a time.
-fn split(mesh: &Mesh, ranks: usize) -> Result<impl Iterator<Item = Part>> {
-    let graph = edge_graph(mesh.points.len(), &mesh.cells);
-    let owner = graph.partition(&vec![1.0; ranks])?;
+pub fn split<'a>(mesh: &'a Mesh, graph: Graph, shares: &[f64]) -> Result<impl Iterator<Item = Part> + use<'a>> {
+    let (owner, ranks) = (graph.partition(shares)?, shares.len());
     let mut owned = vec![Vec::new(); ranks];
     for vertex in locality_order(&graph) {
         owned[owner[vertex as usize] as usize].push(vertex);

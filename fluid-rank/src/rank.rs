@@ -8,7 +8,8 @@ use nalgebra::Vector3;
 
 use crate::free_stream::FreeStream;
 use crate::implicit::Convergence;
-use crate::part::{Part, edge_graph};
+use crate::part::{Counts, Part};
+use crate::partition::StoredPartition;
 use crate::settings::{BoundaryKind, FluidSettings};
 use crate::simd::InstructionSet;
 use crate::snapshot::{Snapshot, compact};
@@ -40,12 +41,28 @@ pub struct FluidSize {
 impl FluidRank {
     /// Collective. The root passes the whole mesh and the others `None`; each keeps only its part.
     pub fn new(comm: &Comm, mesh: Option<Mesh>, settings: &FluidSettings, free_stream: &FreeStream) -> Result<Self> {
-        let counts = |mesh: &Mesh| {
-            [mesh.dimension, mesh.points.len(), edge_graph(mesh.points.len(), &mesh.cells).edges(), mesh.cells.len()]
-        };
-        let [dimension, vertices, edges, cells] = comm.broadcast(0, mesh.as_ref().map(counts));
         let part = Part::distribute(comm, mesh.as_ref())?;
         drop(mesh);
+        Self::from_part(comm, part, settings, free_stream)
+    }
+
+    /// Collective. Each rank reads its own part, and none ever holds the whole mesh.
+    pub fn load(
+        comm: &Comm,
+        stored: &StoredPartition,
+        settings: &FluidSettings,
+        free_stream: &FreeStream,
+    ) -> Result<Self> {
+        Self::from_part(comm, stored.load(comm)?, settings, free_stream)
+    }
+
+    fn from_part(
+        comm: &Comm,
+        (part, counts): (Part, Counts),
+        settings: &FluidSettings,
+        free_stream: &FreeStream,
+    ) -> Result<Self> {
+        let Counts { dimension, vertices, edges, cells } = counts;
         let kinds = settings.kinds(part.boundaries.iter().map(|boundary| boundary.name.as_str()).collect())?;
         let solver: Box<dyn Solver> = match dimension {
             2 => Box::new(SolverIn::<2, 4>::new(comm, part, &kinds, settings, free_stream)?),
@@ -85,6 +102,11 @@ impl FluidRank {
 
     pub fn size(&self) -> FluidSize {
         self.size
+    }
+
+    /// The vertices that this rank owns.
+    pub fn owned_vertices(&self) -> usize {
+        self.solver.part().owned
     }
 
     pub fn instruction_set() -> &'static str {

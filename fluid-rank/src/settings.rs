@@ -8,7 +8,7 @@ use crate::meshing::{MeshDefaults, MeshSettings};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FluidSettings {
-    mesh: MeshSettings,
+    pub(crate) mesh: MeshSettings,
     pub(crate) boundaries: Vec<(String, BoundaryKind, Origin)>,
     pub(crate) boundaries_origin: Origin,
     pub(crate) limited: bool,

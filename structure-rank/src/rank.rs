@@ -48,6 +48,8 @@ pub struct StructureRank {
     probes: Probes,
     state: State,
     saved: State,
+    /// Of `state` and of `saved`. It is found within the step, where a fluid on other ranks does not wait for it.
+    energies: [f64; 2],
     /// The nodes of the surface, and their motion.
     wetted: Vec<usize>,
     displacement: Vec<Nodal>,
@@ -58,7 +60,8 @@ pub struct StructureRank {
 impl StructureRank {
     /// The root builds the model and deals out its subdomains. The structure starts at rest.
     pub fn new(comm: &Comm, settings: &StructureSettings) -> Result<Self> {
-        let parts = comm.on_root(|| prepare::parts(settings.source.build()?, &settings.options(comm.size())))?;
+        let options = settings.options(comm.speeds());
+        let parts = comm.on_root(|| prepare::parts(settings.source.build()?, &options))?;
         Self::from_part(comm, settings, comm.scatter(parts.unwrap_or_default()))
     }
 
@@ -104,6 +107,7 @@ impl StructureRank {
             probes: Probes::default(),
             state: rest.clone(),
             saved: rest,
+            energies: [0.0; 2],
             displacement: vec![[0.0; 6]; wetted.len()],
             velocity: vec![[0.0; 6]; wetted.len()],
             wetted,
@@ -208,8 +212,13 @@ impl StructureRank {
     }
 
     fn reset(&mut self, state: State) {
+        self.energies[1] = self.energy_of(&state);
         self.saved = state;
         self.restore();
+    }
+
+    fn energy_of(&self, state: &State) -> f64 {
+        (self.system.mass.square(&state.velocity) + self.system.stiffness.square(&state.displacement)) / 2.0
     }
 
     fn update_surface(&mut self) {
@@ -239,21 +248,24 @@ impl Structure for StructureRank {
         self.integrator.advance(&mut self.system, &mut self.state, force, step)?;
         self.work.solves += 1;
         self.work.feti_iterations += self.system.iterations - before;
+        self.energies[0] = self.energy_of(&self.state);
         self.update_surface();
         Ok(())
     }
 
     fn save(&mut self) {
         self.saved.clone_from(&self.state);
+        self.energies[1] = self.energies[0];
     }
 
     fn restore(&mut self) {
         self.state.clone_from(&self.saved);
+        self.energies[0] = self.energies[1];
         self.update_surface();
     }
 
     fn energy(&self) -> f64 {
-        (self.system.mass.square(&self.state.velocity) + self.system.stiffness.square(&self.state.displacement)) / 2.0
+        self.energies[0]
     }
 
     fn equilibrate(&mut self, load: &[Nodal]) -> Result<()> {

@@ -3,7 +3,7 @@
 use mpi::datatype::Equivalence;
 use mpi::traits::{Communicator, Destination, Source};
 
-use super::{Comm, wait};
+use super::{Comm, Traffic, wait};
 
 /// A rank, and how many values go to it or come from it.
 pub(super) type Leg = (usize, usize);
@@ -48,6 +48,10 @@ impl Exchange {
 
     /// Calls `work` while the messages are under way.
     pub fn run_during(&self, width: usize, outgoing: &[f64], incoming: &mut [f64], mut work: impl FnMut()) {
+        Traffic::count(|traffic| {
+            traffic.exchanges += 1;
+            traffic.values += width as u64;
+        });
         self.transmit(width, outgoing, incoming, &mut work);
     }
 

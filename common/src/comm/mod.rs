@@ -9,6 +9,7 @@ mod objects;
 mod session;
 #[doc(hidden)]
 pub mod testing;
+mod traffic;
 mod wait;
 
 use std::rc::Rc;
@@ -20,6 +21,7 @@ use mpi::traits::{Communicator, CommunicatorCollectives};
 pub use election::{Election, elect_speaker};
 pub use exchange::Exchange;
 pub use session::{Session, abort, local_mpirun};
+pub use traffic::Traffic;
 
 /// A group of ranks. Clones are handles to the same communicator.
 #[derive(Clone)]
@@ -27,18 +29,19 @@ pub struct Comm {
     mpi: Option<Rc<SimpleCommunicator>>,
     rank: usize,
     size: usize,
+    speed: f64,
 }
 
 impl Comm {
     /// This process alone.
     pub fn single() -> Self {
-        Self { mpi: None, rank: 0, size: 1 }
+        Self { mpi: None, rank: 0, size: 1, speed: 1.0 }
     }
 
     fn wrap(mpi: SimpleCommunicator) -> Self {
         match (mpi.rank() as usize, mpi.size() as usize) {
             (_, 1) => Self::single(),
-            (rank, size) => Self { mpi: Some(Rc::new(mpi)), rank, size },
+            (rank, size) => Self { mpi: Some(Rc::new(mpi)), rank, size, speed: 1.0 },
         }
     }
 
@@ -54,13 +57,23 @@ impl Comm {
         self.rank == 0
     }
 
+    /// The same ranks, knowing that this one computes at `speed`. Its subgroups know it too.
+    pub fn at_speed(&self, speed: f64) -> Self {
+        Self { speed, ..self.clone() }
+    }
+
+    /// Every rank's speed, 1 unless set. Work should be divided in proportion.
+    pub fn speeds(&self) -> Vec<f64> {
+        self.all_gather(self.speed)
+    }
+
     /// A new communicator of the ranks that are `member`s, in their present order.
     pub fn subgroup(&self, member: bool) -> Option<Self> {
-        let Some(mpi) = &self.mpi else { return member.then(Self::single) };
+        let Some(mpi) = &self.mpi else { return member.then(|| self.clone()) };
         // The split spins, so arrive at it together.
         self.barrier();
         let colour = if member { Color::with_value(0) } else { Color::undefined() };
-        mpi.split_by_color(colour).map(Self::wrap)
+        mpi.split_by_color(colour).map(|mpi| Self::wrap(mpi).at_speed(self.speed))
     }
 
     pub fn barrier(&self) {
@@ -97,6 +110,7 @@ impl Comm {
     }
 
     fn reduce(&self, values: &mut [f64], operation: fn() -> SystemOperation) {
+        Traffic::count(|traffic| traffic.reductions += 1);
         let Some(mpi) = &self.mpi else { return };
         // The send buffer lives on the stack, so that a reduction does not allocate.
         let mut own = [0.0; 512];

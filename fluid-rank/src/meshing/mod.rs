@@ -15,6 +15,7 @@ use std::path::PathBuf;
 use aerolace_common::case::{Range, Section};
 use aerolace_common::geometry::Wing;
 use aerolace_common::mesh::{Mesh, check_count};
+use aerolace_common::stored::{hash, hash_file};
 use aerolace_common::{Origin, Result};
 
 use aerofoil::AerofoilMesh;
@@ -98,6 +99,20 @@ impl MeshSettings {
             Source::File { path, scale } => Mesh::read(path, *scale, &self.origin),
             _ => self.generator().expect("the other sources are shapes").build(&self.origin),
         }
+    }
+
+    /// Differs between meshes, and is found without building one. A generator may change with the version.
+    pub fn fingerprint(&self) -> Result<u64> {
+        let description = match &self.source {
+            Source::File { path, scale } => {
+                let unreadable = |cause| format!("cannot read {}: {cause}", path.display());
+                let content =
+                    hash_file(path).map_err(|cause| self.origin.error(unreadable(cause), "correct the path"))?;
+                format!("{content} {scale}")
+            }
+            shape => format!("{} {shape:?}", env!("CARGO_PKG_VERSION")),
+        };
+        Ok(hash(description.as_bytes()))
     }
 
     /// `None` for a file, which must be read to know.

@@ -21,7 +21,7 @@ struct Rig<const D: usize> {
 impl<const D: usize> Rig<D> {
     /// The boundaries that are neither `driven` nor `sliding` are fixed.
     fn new(comm: &Comm, mesh: &Mesh, driven: &[&str], sliding: &[&str]) -> Self {
-        let part = Part::distribute(comm, comm.is_root().then_some(mesh)).unwrap();
+        let (part, _) = Part::distribute(comm, comm.is_root().then_some(mesh)).unwrap();
         let mut constraints = Constraints::default();
         let mut projectors = BTreeMap::new();
         for boundary in &part.boundaries {

@@ -41,7 +41,7 @@ fn domain<const D: usize>(
     kinds: [BoundaryKind; 3],
     free_stream: Primitive<f64, D>,
 ) -> Domain<D> {
-    let part = Part::distribute(comm, comm.is_root().then_some(mesh)).unwrap();
+    let (part, _) = Part::distribute(comm, comm.is_root().then_some(mesh)).unwrap();
     Domain::new(comm, part, &kinds, &Origin::default(), GAS, free_stream, true).unwrap()
 }
 

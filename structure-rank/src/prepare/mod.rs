@@ -62,7 +62,8 @@ pub(crate) struct Whole {
 }
 
 pub(crate) struct Options<'a> {
-    pub ranks: usize,
+    /// One for each rank.
+    pub speeds: Vec<f64>,
     pub subdomains: Option<usize>,
     pub subdomains_origin: &'a Origin,
     /// Whether a direction with no stiffness is meant to be free.
@@ -72,7 +73,7 @@ pub(crate) struct Options<'a> {
 pub(crate) fn parts(model: Model, options: &Options) -> Result<Vec<Part>> {
     match model {
         Model::Elements(model) => of_elements(model, options),
-        Model::Modal(model) => of_modes(model, options.ranks),
+        Model::Modal(model) => of_modes(model, options.speeds.len()),
     }
 }
 
@@ -121,7 +122,7 @@ fn of_elements(mut model: ElementModel, options: &Options) -> Result<Vec<Part>> 
             .push(format!("the structure could be divided into only {subdomains} of the {asked} subdomains asked for"));
     }
     let whole = Whole { unknowns: count, subdomains, extent: extent(&model.nodes), notes, omegas: None };
-    let mut parts = split::split(&model, &unknowns, &decomposition, facets, options.ranks);
+    let mut parts = split::split(&model, &unknowns, &decomposition, facets, &options.speeds);
     let boundaries = parts.iter().flat_map(|part| &part.layout.boundaries);
     if let Some(size) = boundaries.map(|boundary| boundary.range.len()).find(|&size| size > LARGEST_INTERFACE) {
         let problem = format!("a subdomain has {size} interface unknowns, above the limit of {LARGEST_INTERFACE}");

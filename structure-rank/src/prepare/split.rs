@@ -1,8 +1,9 @@
-//! Deals consecutive subdomains to each rank, and renumbers them there.
+//! Deals consecutive subdomains to each rank according to its speed, and renumbers them there.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use aerolace_coupler::Facet;
+use aerolace_coupler::allocation::deal;
 
 use super::decomposition::Decomposition;
 use super::unknowns::Unknowns;
@@ -16,10 +17,11 @@ pub(super) fn split(
     unknowns: &Unknowns,
     Decomposition { elements, holders, primals }: &Decomposition,
     facets: Vec<(usize, Facet)>,
-    ranks: usize,
+    speeds: &[f64],
 ) -> Vec<Part> {
-    let count = elements.len();
-    let rank_of = |subdomain: usize| subdomain * ranks / count;
+    let (count, ranks) = (elements.len(), speeds.len());
+    let dealt = deal(count, speeds);
+    let rank_of = |subdomain: usize| dealt[subdomain];
     let (mut interiors, mut interfaces) = (vec![Vec::new(); count], vec![Vec::new(); count]);
     let mut shared = vec![BTreeMap::<usize, BTreeSet<u32>>::new(); ranks];
     for (holders, unknown) in holders.iter().zip(0..) {

@@ -76,9 +76,9 @@ impl StructureSettings {
         if let Source::Wing(plate) = &self.source { Some(&plate.wing) } else { None }
     }
 
-    pub(crate) fn options(&self, ranks: usize) -> Options<'_> {
+    pub(crate) fn options(&self, speeds: Vec<f64>) -> Options<'_> {
         let keep_slack = self.source.body().is_some();
-        Options { ranks, subdomains: self.subdomains, subdomains_origin: &self.subdomains_origin, keep_slack }
+        Options { speeds, subdomains: self.subdomains, subdomains_origin: &self.subdomains_origin, keep_slack }
     }
 }
 

@@ -59,6 +59,20 @@ fn three_ranks_give_the_direct_solution() {
 }
 
 #[test]
+fn six_unequal_ranks_give_the_direct_solution() {
+    on_ranks(6, |comm| {
+        let comm = &comm.at_speed([1.0, 0.1, 2.0, 1.0, 0.5, 1.0][comm.rank()]);
+        for subdomains in [4, 30] {
+            assert_equals_direct(comm, &roof(12, false), subdomains, "");
+        }
+        let free = |comm, keys| try_model(comm, Model::Elements(plate(10, false, 0.05)), keys).unwrap();
+        let mut divided = free(comm, "subdomains = 12");
+        assert!(difference(&divided.modes(9).unwrap(), &free(&Comm::single(), "").modes(9).unwrap()) < 1e-8);
+        assert_eq!(divided.equilibrate(&loads(&divided, |_| [1.0; 6])).unwrap_err().exit_status(), 2);
+    });
+}
+
+#[test]
 fn repeated_and_rigid_modes_do_not_depend_on_the_subdomains() {
     let model = plate(10, false, 0.05);
     let shapes = |subdomains| {

@@ -37,7 +37,8 @@ fn from_keys(keys: &str) -> StructureRank {
 /// `keys` are those of `[structure]` that do not describe the model.
 fn try_model(comm: &Comm, model: Model, keys: &str) -> Result<StructureRank> {
     let settings = settings(&panel(keys, ""))?;
-    let parts = comm.on_root(|| prepare::parts(model, &settings.options(comm.size())))?;
+    let options = settings.options(comm.speeds());
+    let parts = comm.on_root(|| prepare::parts(model, &options))?;
     StructureRank::from_part(comm, &settings, comm.scatter(parts.unwrap_or_default()))
 }
 
