@@ -37,6 +37,9 @@ pub struct Options {
     /// Under mpirun, pins these ranks to one field
     #[arg(long, global = true)]
     pub role: Option<Role>,
+    /// Also writes timeline.json, each rank's activity, for ui.perfetto.dev
+    #[arg(long, global = true)]
+    pub timeline: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum, Serialize, Deserialize)]
@@ -69,6 +72,18 @@ pub enum Command {
     },
     /// Finds where the growth rate crosses zero
     Flutter(Flutter),
+    /// Measures the costs, and advises scheme, placement and split for a number of ranks
+    Plan(Planning),
+    /// Runs a scaling study, or writes it as Slurm jobs
+    Scale(Scale),
+    /// Divides the fluid mesh once, for runs that name DIR in parallel.partition
+    Partition {
+        case: PathBuf,
+        dir: PathBuf,
+        /// The fluid's ranks
+        #[arg(long, value_name = "N", value_parser = rank_count())]
+        ranks: u32,
+    },
     /// Writes report.html for a result folder
     Report { dir: PathBuf },
     /// Writes the fluid mesh as .su2, .msh or .vtu
@@ -94,4 +109,64 @@ pub struct Flutter {
     /// Reuses the finished runs of the search in the result folder
     #[arg(long)]
     pub resume: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Planning {
+    pub case: PathBuf,
+    /// The ranks to plan for, however many measure the costs
+    #[arg(long, value_name = "N", value_parser = rank_count())]
+    pub ranks: u32,
+    /// Of a short message [default: measured with -n, otherwise 2e-6]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    pub latency: Option<f64>,
+    /// For each rank [default: measured with -n, otherwise 1e10]
+    #[arg(long, value_name = "BYTES/S", allow_negative_numbers = true)]
+    pub bandwidth: Option<f64>,
+    /// How many steps to time [default: 100, or as many as take 20 s]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..=1_000_000))]
+    pub steps: Option<u32>,
+}
+
+#[derive(Debug, Args)]
+pub struct Scale {
+    pub case: PathBuf,
+    #[arg(long, value_name = "N1,N2,…", value_delimiter = ',', value_parser = rank_count())]
+    #[arg(required_unless_present = "collect")]
+    pub ranks: Vec<u32>,
+    /// [default: the case's]
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',')]
+    pub schemes: Vec<String>,
+    /// Each is shared, split, auto, or a number of ranks for the structure
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',', default_value = "shared,split")]
+    pub splits: Vec<String>,
+    /// Values of coupling.step. An explicit fluid subcycles to fill each [default: the case's]
+    #[arg(long, value_name = "DT1,DT2,…", value_delimiter = ',')]
+    pub steps: Vec<f64>,
+    /// Values of coupling.subcycles [default: the case's]
+    #[arg(long, value_name = "N1,N2,…", value_delimiter = ',')]
+    pub subcycles: Vec<u32>,
+    /// Refines the meshes, to keep the vertices of each rank
+    #[arg(long)]
+    pub weak: bool,
+    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..=100))]
+    pub repeats: u32,
+    /// The relative error at which schemes are compared
+    #[arg(long, default_value_t = 0.01)]
+    pub accuracy: f64,
+    /// Leaves out the reference run, and so the errors
+    #[arg(long)]
+    pub no_reference: bool,
+    /// Writes job scripts instead of running
+    #[arg(long)]
+    pub slurm: bool,
+    /// Reads the finished runs of the study in the result folder
+    #[arg(long)]
+    #[arg(conflicts_with_all = ["ranks", "schemes", "splits", "steps", "subcycles", "weak", "repeats"])]
+    #[arg(conflicts_with_all = ["accuracy", "no_reference", "slurm"])]
+    pub collect: bool,
+}
+
+fn rank_count() -> clap::builder::RangedI64ValueParser<u32> {
+    clap::value_parser!(u32).range(1..=100_000)
 }

@@ -29,6 +29,27 @@ pub fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
+/// Seconds, in the unit that suits them.
+pub fn duration(seconds: f64) -> String {
+    match seconds {
+        ..1e-3 => format!("{} µs", rounded(1e6 * seconds, 3)),
+        ..1.0 => format!("{} ms", rounded(1e3 * seconds, 3)),
+        _ => format!("{} s", rounded(seconds, 3)),
+    }
+}
+
+/// Lines up the first column on the left, and the others on the right.
+pub fn say_table(world: &Comm, rows: Vec<Vec<String>>) {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    for row in &rows {
+        let cell = |(column, text): (usize, &String)| match column {
+            0 => format!("  {text:<0$}", width(0)),
+            _ => format!("  {text:>0$}", width(column)),
+        };
+        say(world, row.iter().enumerate().map(cell).collect::<String>().trim_end());
+    }
+}
+
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

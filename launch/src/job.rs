@@ -12,11 +12,12 @@ use tracing::info_span;
 
 use crate::cli::Options;
 use crate::console::{counted, rounded, say};
+use crate::placement::review;
 use crate::results::{Folder, Modes, RankSeconds, Size, Status, Steady, Summary};
 use crate::settings::{self, Needs, Settings};
 use crate::simulation::Simulation;
-use crate::timing::{Seconds, peak_rss_bytes};
-use crate::{failure, report};
+use crate::timing::{Seconds, peak_rss_bytes, rss_bytes};
+use crate::{failure, report, timeline};
 
 /// Every rank reads the case itself. All get the same error, or the same case.
 pub fn read_case(world: &Comm, file: &Path, options: &Options, needs: Needs) -> Result<(Case, Settings)> {
@@ -64,6 +65,9 @@ impl Job {
 
     /// Collective. Prints the verdict, and writes the summary and the report.
     pub fn finish(mut self, simulation: &mut Simulation) -> Result<()> {
+        let owned = simulation.fluid.as_ref().map_or(0, FluidRank::owned_vertices);
+        let mut balance = self.summary.balance.take().unwrap_or_default();
+        (balance.vertices, balance.rss_bytes) = self.world.gather((owned, rss_bytes())).into_iter().unzip();
         info_span!("output").in_scope(|| report::save_picture(simulation, &self.folder))?;
         let holds = match (&simulation.fluid, &simulation.structure) {
             (Some(_), Some(_)) => "both",
@@ -73,12 +77,16 @@ impl Job {
         let ranks =
             self.world.gather((RankSeconds { holds: holds.into(), seconds: Seconds::measured() }, peak_rss_bytes()));
         let summary = &mut self.summary;
+        summary.warnings.extend(timeline::write(&self.world, holds, &self.folder)?);
         (summary.seconds_by_rank, summary.peak_rss_bytes) = ranks.into_iter().unzip();
         summary.seconds = summary.seconds_by_rank.iter().map(|rank| rank.seconds).reduce(Seconds::longest);
         (summary.status, summary.error) = (Status::Finished, None);
+        let waits = review::conclude(&mut balance, &simulation.groups, &summary.seconds_by_rank);
+        (summary.ranks, summary.balance) = (Some(simulation.groups.ranks.clone()), Some(balance));
 
         summary.verdict.iter().for_each(|verdict| say(&self.world, format!("\n{verdict}")));
         summary.warnings.iter().for_each(|warning| say(&self.world, format!("warning: {warning}")));
+        waits.filter(|_| summary.plan.is_none()).iter().for_each(|waits| say(&self.world, format!("\n{waits}")));
         self.save()?;
         self.world.on_root(|| report::write(&self.folder.path))?;
         let wall = rounded(self.summary.seconds.unwrap_or_default().wall, 2);
@@ -145,4 +153,5 @@ pub fn introduce(simulation: &Simulation, settings: &Settings) {
         );
         facts.notes.iter().for_each(|note| say(world, format!("  note       {note}")));
     }
+    simulation.groups.explanation().iter().for_each(|line| say(world, line));
 }

@@ -14,6 +14,7 @@ mod search;
 mod settings;
 mod simulation;
 mod stepping;
+mod timeline;
 mod timing;
 mod verdict;
 

@@ -12,7 +12,7 @@ use tracing::info_span;
 
 use crate::cli::Role;
 use crate::console::{counted, rounded};
-use crate::placement::Groups;
+use crate::placement::{Groups, stored_partition};
 use crate::settings::{Coupling, Settings};
 
 /// A probe further from the structure than this share of its size is a mistake.
@@ -43,8 +43,7 @@ impl Simulation {
     /// Builds every field that `settings` has. All ranks get any error.
     pub fn new(world: &Comm, settings: &Settings, role: Option<Role>) -> Result<Self> {
         let _span = info_span!("setup").entered();
-        let groups =
-            Groups::form(world, &settings.parallel, role, [settings.flow.is_some(), settings.structure.is_some()])?;
+        let groups = Groups::form(world, settings, role)?;
         let mut simulation = Self {
             world: world.clone(),
             groups,
@@ -85,6 +84,10 @@ impl Simulation {
             return fluid.set_free_stream(free_stream).map(|()| None);
         }
         self.fluid = None;
+        if let Some(stored) = stored_partition(comm, settings)? {
+            self.fluid = Some(FluidRank::load(comm, &stored, fluid_settings, free_stream)?);
+            return Ok(Some(stored.quality()));
+        }
         let mesh = comm.on_root(|| fluid_settings.build_mesh())?;
         let quality = mesh.as_ref().map(|mesh| mesh.quality());
         self.fluid = Some(FluidRank::new(comm, mesh, fluid_settings, free_stream)?);

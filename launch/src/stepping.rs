@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use aerolace_common::{Error, Result};
-use aerolace_coupler::Ledger;
+use aerolace_coupler::{Ledger, Scheme};
 use tracing::info_span;
 
 use crate::console::Progress;
@@ -67,6 +67,10 @@ impl<'a> Stepping<'a> {
         Ok(stepping)
     }
 
+    pub fn scheme(&self) -> &Scheme {
+        &self.coupling.scheme
+    }
+
     pub fn time(&self) -> f64 {
         self.steps as f64 * self.coupling.step
     }
@@ -78,22 +82,27 @@ impl<'a> Stepping<'a> {
         mut progress: Progress,
         mut is_enough: impl FnMut(&Record) -> bool,
     ) -> Result<()> {
-        let _span = info_span!("stepping").entered();
         let mut is_stopping = false;
         while self.steps < self.coupling.steps && !is_stopping {
-            failure::amend(|summary| (summary.steps, summary.time) = (Some(self.steps), Some(self.time())));
-            self.steps += 1;
-            let (rank, step) = (simulation.world.rank(), self.steps);
-            let locate = |error: Error| error.during(format_args!("step {step}, rank {rank}"));
-            simulation.coupled(|coupler, fields| coupler.step(fields)).map_err(locate)?;
-            is_stopping = self.monitor.measure(simulation, simulation.world.is_root() && is_enough(&self.record));
-            if !self.monitor.row(0, 0.0).energies.iter().all(|energy| energy.is_finite()) {
-                return Err(locate(Error::computation("the motion is no longer finite", "lower `coupling.step`")));
-            }
-            self.write(simulation)?;
+            is_stopping = self.step(simulation, &mut is_enough)?;
             progress.show(self.steps);
         }
         Ok(())
+    }
+
+    /// Takes one step, and tells all ranks whether the root found that the record `is_enough`.
+    pub fn step(&mut self, simulation: &mut Simulation, is_enough: impl FnOnce(&Record) -> bool) -> Result<bool> {
+        let _span = info_span!("stepping").entered();
+        failure::amend(|summary| (summary.steps, summary.time) = (Some(self.steps), Some(self.time())));
+        self.steps += 1;
+        let (rank, step) = (simulation.world.rank(), self.steps);
+        let locate = |error: Error| error.during(format_args!("step {step}, rank {rank}"));
+        simulation.coupled(|coupler, fields| coupler.step(fields)).map_err(locate)?;
+        let is_stopping = self.monitor.measure(simulation, simulation.world.is_root() && is_enough(&self.record));
+        if !self.monitor.row(0, 0.0).energies.iter().all(|energy| energy.is_finite()) {
+            return Err(locate(Error::computation("the motion is no longer finite", "lower `coupling.step`")));
+        }
+        self.write(simulation).map(|()| is_stopping)
     }
 
     fn write(&mut self, simulation: &mut Simulation) -> Result<()> {

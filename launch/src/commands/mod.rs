@@ -4,7 +4,10 @@ mod check;
 mod example;
 mod flutter;
 mod modes;
+mod partition;
+pub mod plan;
 mod run;
+pub mod scale;
 mod steady;
 
 use std::path::Path;
@@ -19,6 +22,9 @@ use crate::report;
 use crate::settings::Needs;
 
 pub fn execute(Cli { command, options }: &Cli, world: &Comm) -> Result<()> {
+    if world.any(options.timeline) {
+        crate::timeline::start(world);
+    }
     match command {
         Command::Example { name, dir } => {
             world.on_root(|| example::execute(world, name.as_deref(), dir.as_deref(), options)).map(drop)
@@ -28,6 +34,9 @@ pub fn execute(Cli { command, options }: &Cli, world: &Comm) -> Result<()> {
         Command::Steady { case, elastic } => steady::execute(world, case, *elastic, options),
         Command::Modes { case, count } => modes::execute(world, case, *count as usize, options),
         Command::Flutter(search) => flutter::execute(world, search, options),
+        Command::Plan(planning) => plan::execute(world, planning, options),
+        Command::Scale(study) => scale::execute(world, study, options),
+        Command::Partition { case, dir, ranks } => partition::execute(world, case, dir, *ranks as usize, options),
         Command::Report { dir } => world
             .on_root(|| report::write(dir))
             .map(|_| say(world, format!("Wrote {}", dir.join("report.html").display()))),

@@ -8,8 +8,9 @@ use aerolace_common::comm::Comm;
 use crate::cli::Options;
 use crate::console::{Progress, counted, say};
 use crate::job::{Job, introduce, read_case, steady_state};
+use crate::placement::review;
 use crate::results::{Energy, Folder, Summary, Work};
-use crate::settings::{Coupling, Needs};
+use crate::settings::Needs;
 use crate::simulation::Simulation;
 use crate::stepping::Stepping;
 use crate::verdict::Analysis;
@@ -26,7 +27,8 @@ pub fn execute(world: &Comm, file: &Path, options: &Options) -> Result<()> {
     let mut job = Job::begin(&simulation, folder, Summary::new("run"), &settings)?;
     job.summary.scheme = Some(coupling.scheme.name().into());
 
-    let mut stepping = Stepping::start(&mut simulation, &settings, &job.folder.path)?;
+    let mut stepping = review::start(&mut simulation, &settings, &job.folder.path, 0)?;
+    job.summary.ranks = Some(simulation.groups.ranks.clone());
     job.summary.steady = steady_state(&simulation);
     job.save()?;
     let (steps, subcycles) = (counted(coupling.steps, "step"), counted(stepping.subcycles, "subcycle"));
@@ -36,7 +38,8 @@ pub fn execute(world: &Comm, file: &Path, options: &Options) -> Result<()> {
     let summary = &mut job.summary;
     (summary.steps, summary.time) = (Some(stepping.steps), Some(stepping.time()));
     (summary.forces, summary.probes) = (stepping.monitor.forces(), stepping.monitor.probes());
-    summary.work = Some(work(&simulation, coupling, stepping.steps));
+    summary.work = Some(work(&simulation, &stepping));
+    summary.balance = Some(review::advise(&simulation, &stepping));
     if world.is_root() {
         let analysis = Analysis::of(&stepping.record, &coupling.scheme);
         summary.response = analysis.response();
@@ -50,7 +53,7 @@ pub fn execute(world: &Comm, file: &Path, options: &Options) -> Result<()> {
     job.finish(&mut simulation)
 }
 
-fn work(simulation: &Simulation, coupling: &Coupling, steps: usize) -> Work {
+fn work(simulation: &Simulation, stepping: &Stepping) -> Work {
     let evaluations = simulation.share(simulation.fluid.as_ref().map(|fluid| fluid.residual_evaluations()));
     let structure =
         simulation.structure.as_ref().map(|structure| (structure.work().solves, structure.work().feti_iterations));
@@ -60,6 +63,7 @@ fn work(simulation: &Simulation, coupling: &Coupling, steps: usize) -> Work {
         feti_iterations_mean: iterations as f64 / solves.max(1) as f64,
         coupling_iterations_mean: 1.0,
         structure_solves: solves,
-        exchanges: steps * coupling.scheme.exchanges(),
+        exchanges: stepping.steps * stepping.scheme().exchanges(),
+        subcycles: stepping.subcycles,
     }
 }

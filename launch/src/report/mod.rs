@@ -4,6 +4,7 @@ mod chart;
 mod page;
 mod picture;
 mod response;
+mod scaling;
 mod search;
 mod times;
 
@@ -28,6 +29,7 @@ pub fn write(folder: &Path) -> Result<()> {
     summary.warnings.iter().for_each(|warning| page.notice("warning", warning));
     page.facts(&facts(&summary));
 
+    scaling::describe(&mut page, &summary);
     search::describe(&mut page, &summary);
     if let Some((history, caption)) = search::nearest_history(folder, &summary)? {
         response::describe(&mut page, &history, &caption);

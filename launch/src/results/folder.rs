@@ -12,7 +12,7 @@ use aerolace_common::{Error, Origin, Result};
 use crate::cli::Options;
 
 /// Everything that a command may write. `--overwrite` removes these and nothing else.
-const ENTRIES: [&str; 14] = [
+const ENTRIES: [&str; 18] = [
     "summary.json",
     "case.toml",
     "history.csv",
@@ -26,6 +26,10 @@ const ENTRIES: [&str; 14] = [
     "surface.csv",
     "flutter.csv",
     "boundary.csv",
+    "plan.csv",
+    "scale.csv",
+    "submit.sh",
+    "timeline.json",
     "runs",
 ];
 

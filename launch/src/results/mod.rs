@@ -3,9 +3,11 @@
 mod fields;
 mod folder;
 mod history;
+mod parallel;
 mod summary;
 
 pub use fields::FieldFiles;
 pub use folder::Folder;
 pub use history::{History, Row, Table};
+pub use parallel::*;
 pub use summary::*;

@@ -6,6 +6,7 @@ use aerolace_common::output::write_atomically;
 use aerolace_common::{Origin, Result, text};
 use serde::{Deserialize, Serialize};
 
+use super::{Balance, Plan, Scaling};
 use crate::timing::Seconds;
 
 const FORMAT: u32 = 1;
@@ -26,6 +27,7 @@ pub struct Summary {
     pub steps: Option<usize>,
     pub time: Option<f64>,
     pub ranks: Option<Ranks>,
+    pub balance: Option<Balance>,
     pub size: Option<Size>,
     pub response: Option<Response>,
     pub energy: Option<Energy>,
@@ -35,6 +37,8 @@ pub struct Summary {
     pub modes: Option<Modes>,
     pub flutter: Option<Crossing>,
     pub boundary: Vec<Crossing>,
+    pub plan: Option<Plan>,
+    pub scaling: Option<Scaling>,
     pub work: Option<Work>,
     /// The longest over the ranks.
     pub seconds: Option<Seconds>,
@@ -52,7 +56,7 @@ pub enum Status {
     Failed,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Ranks {
     pub placement: String,
@@ -181,6 +185,8 @@ pub struct Work {
     pub coupling_iterations_mean: f64,
     pub structure_solves: usize,
     pub exchanges: usize,
+    /// In a step, at the start.
+    pub subcycles: usize,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -6,15 +6,18 @@ use aerolace_common::output::write_atomically;
 use aerolace_common::{Error, Result};
 
 use crate::console::Progress;
+use crate::placement::review;
 use crate::response::Watch;
 use crate::results::Trial;
 use crate::settings::Settings;
 use crate::simulation::Simulation;
-use crate::stepping::{Record, Stepping};
+use crate::stepping::Record;
 use crate::verdict::Analysis;
 
 /// A motion this many times that of the run's first quarter is leaving the linear range, and soon the mesh's.
 const BLOWN_UP: f64 = 20.0;
+/// The first run settles the placement for the search, which takes at least this many more.
+const LATER_RUNS: usize = 2;
 
 /// Its history goes to `name` inside `folder`. All ranks get the result.
 pub fn run(
@@ -30,7 +33,7 @@ pub fn run(
         write_atomically(&folder.join("case.toml"), &settings.as_run)
     })?;
     settings.output.every = 0;
-    let mut stepping = Stepping::start(simulation, &settings, &folder)?;
+    let mut stepping = review::start(simulation, &settings, &folder, LATER_RUNS)?;
     let (mut watch, coupling) = (Watch::default(), settings.coupling.as_ref().expect("a search needs [coupling]"));
     let is_enough = |record: &Record| has_blown_up(record) || watch.settled(record.step, &record.modes).is_some();
     stepping.run(simulation, Progress::new(&world, coupling.steps, false), is_enough)?;
