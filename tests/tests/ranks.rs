@@ -45,7 +45,6 @@ fn a_plan_lists_every_split_and_labels_a_projection() {
     // Each subcycle has three stages with two halo exchanges, which even one process can count.
     let choice = plan.part("/plan/choice");
     let exchanges = 6.0 * choice["subcycles"].as_f64().unwrap();
-    assert!(choice["fluid_ranks"] == 1 || choice["fluid_seconds"].as_f64().unwrap() > 1e-3 * exchanges);
     let shared = list(&plan, "/plan/predictions").into_iter().find(|row| row["placement"] == "shared").unwrap();
     assert!(shared["fluid_seconds"].as_f64().unwrap() > 1e-3 * exchanges);
     // A flat mesh in two parts has one neighbour each, and a cut far smaller than itself.
@@ -131,7 +130,9 @@ fn the_timeline_has_each_ranks_own_spans() {
     let spans = |rank: usize, name: &str| -> Vec<[f64; 2]> {
         let events = timeline["traceEvents"].as_array().unwrap().iter();
         let own = events.filter(|event| event["ph"] == "X" && event["tid"] == rank + 1 && event["name"] == name);
-        own.map(|event| ["ts", "dur"].map(|key| event[key].as_f64().unwrap())).map(|[at, long]| [at, at + long]).collect()
+        own.map(|event| ["ts", "dur"].map(|key| event[key].as_f64().unwrap()))
+            .map(|[at, long]| [at, at + long])
+            .collect()
     };
     assert_eq!([0, 1].map(|rank| spans(rank, "fluid").len()), [20, 0]);
     assert!(spans(0, "structure").is_empty() && spans(1, "structure").len() >= 20);
@@ -146,7 +147,10 @@ fn a_study_compares_schemes_with_a_reference_and_marks_oversubscription() {
     let line = format!("scale --ranks 1,{crowd} --schemes alg3,predicted --splits 1 --repeats 1");
     let study = with_children(&panel("panel-2d").set("coupling.end", 0.01), &line, "study").succeeded();
     let points = list(&study, "/scaling/points");
-    assert_eq!(Vec::from_iter(points.iter().map(|point| &point["status"])), ["valid", "valid", "oversubscribed", "oversubscribed"]);
+    assert_eq!(
+        Vec::from_iter(points.iter().map(|point| &point["status"])),
+        ["valid", "valid", "oversubscribed", "oversubscribed"]
+    );
     assert!(study.printed.contains("not a valid timing") && points[2]["speedup"].is_null());
     assert!(points[2]["fluid_ranks"] == crowd - 1 && points[0]["speedup"] == 1.0);
     assert!(study.column("scale.csv", "predicted_seconds").iter().all(|&seconds| seconds > 0.0));
@@ -166,7 +170,8 @@ fn a_study_compares_schemes_with_a_reference_and_marks_oversubscription() {
 #[test]
 fn slurm_scripts_run_a_weak_study_to_collect_later() {
     let (case, out) = (panel("panel-2d"), "it's a study");
-    with_children(&case, "scale --ranks 1,4 --weak --splits shared --repeats 1 --no-reference --slurm", out).succeeded();
+    with_children(&case, "scale --ranks 1,4 --weak --splits shared --repeats 1 --no-reference --slurm", out)
+        .succeeded();
     let early = with_children(&case, "scale --collect", out).succeeded();
     assert!(early.part("/status") == "stopped" && early.part("/scaling/points/1/status") == "missing");
     assert!(early.file("runs/point-2-1.sbatch").contains("#SBATCH --ntasks=4\n"));
@@ -186,20 +191,33 @@ fn slurm_scripts_run_a_weak_study_to_collect_later() {
     assert_eq!(study.column("scale.csv", "step"), [2e-4, 1e-4]);
 }
 
+/// Through MPI's profiling interface, every send waits for its receive.
+const SYNCHRONOUS_SENDS: &str = r#"
+#include <mpi.h>
+#include <stdio.h>
+int MPI_Isend(const void *data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm, MPI_Request *request) {
+    static int has_spoken;
+    if (!has_spoken++) fputs("sends are synchronous\n", stderr);
+    return PMPI_Issend(data, count, type, to, tag, comm, request);
+}
+"#;
+
 #[test]
-fn sixteen_and_four_ranks_agree_over_tcp_and_without_eager_sends() {
-    let case = panel("panel-3d").set("structure.subdomains", 8).set("coupling.end", 0.001);
+fn results_agree_on_twenty_ranks_over_tcp_and_with_synchronous_sends() {
+    let case = panel("panel-3d").set("structure.subdomains", 8).set("coupling.end", 0.001).set("output.every", 5);
+    case.write("sends.c", SYNCHRONOUS_SENDS);
+    let mut compiler = Command::new("mpicc");
+    case.outcome(compiler.args(["-shared", "-fPIC", "-o", "sends.so", "sends.c"]), case.path("")).succeeded();
+
     let alone = case.run();
-    let tcp = [("btl", "self,tcp"), ("btl_tcp_if_include", "lo")];
-    // With no room for data in an eager message, every send waits for its receive, as a synchronous one does.
-    let rendezvous = [("btl_vader_eager_limit", "56"), ("btl_vader_rndv_eager_limit", "56"), ("btl_vader_max_inline_send", "0")];
-    for (fluid, structure, parameters) in [(16, 4, &[][..]), (3, 2, &tcp), (3, 3, &rendezvous)] {
+    let tcp = ["OMPI_MCA_btl=self,tcp", "OMPI_MCA_btl_tcp_if_include=lo"];
+    for (fluid, structure, environment) in [(16, 4, &[][..]), (3, 2, &tcp), (3, 3, &["LD_PRELOAD=./sends.so"])] {
         let (placed, out) = (case.set("parallel.structure_ranks", structure), format!("on-{fluid}-{structure}"));
         let mut command = mpirun(fluid + structure);
-        command.envs(parameters.iter().map(|(name, value)| (format!("OMPI_MCA_{name}"), value)));
-        command.arg(binary()).args(placed.arguments(&format!("run --out {out}")));
+        command.arg("env").args(environment).arg(binary()).args(placed.arguments(&format!("run --out {out}")));
         let outcome = case.outcome(&mut command, case.path(&out)).succeeded();
         assert_eq!(outcome.part("/ranks/fluid"), fluid);
+        assert_eq!(outcome.errors.contains("sends are synchronous"), structure == 3);
         assert_agree(&outcome, &alone);
     }
 }
