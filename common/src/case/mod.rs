@@ -3,9 +3,11 @@
 //! Reading a key checks its type and range, marks it as known, and records the value used. So the
 //! set of valid keys and the case "as run" both follow from the readers, with no schema to keep in step.
 
+mod compare;
 mod lines;
 mod overrides;
 mod section;
+mod spelling;
 mod value;
 
 use std::cell::RefCell;
@@ -41,7 +43,8 @@ impl Case {
 
     /// `file` is the name used in messages, and the base of relative paths.
     pub fn parse(source: &str, file: &Path) -> Result<Self> {
-        let given: Table = source.parse().map_err(|cause| lines::syntax_error(&cause, source, file))?;
+        let source = &mut source.to_owned();
+        let given = spelling::parse(source).map_err(|cause| lines::syntax_error(&cause, source, file))?;
         Ok(Self {
             file: file.to_owned(),
             as_run: RefCell::new(Value::Table(given.clone())),
@@ -87,8 +90,7 @@ impl Case {
 
     /// The number that a dotted key has in the case as run.
     pub fn number(&self, key: &str) -> Option<f64> {
-        let path: KeyPath = key.split('.').map(str::to_owned).collect();
-        value::number(descend(&self.as_run.borrow(), &path)?)
+        value::number(descend(&self.as_run.borrow(), &self.path_of(key))?)
     }
 
     fn given(&self, path: &[String]) -> Option<&Value> {

@@ -2,7 +2,7 @@
 
 use toml::{Table, Value};
 
-use super::{Case, KeyPath};
+use super::{Case, spelling};
 use crate::{Origin, Result};
 
 impl Case {
@@ -12,12 +12,12 @@ impl Case {
         let mistake =
             |problem: &str| Origin::flag(&flag).error(problem, "write it like `flow.mach=2.1` or `probe.0.at=[0.3,0]`");
         let (key, value) = assignment.split_once('=').ok_or_else(|| mistake("there is no `=`"))?;
-        let path: KeyPath = key.split('.').map(|part| part.trim().trim_matches('"').to_owned()).collect();
+        let path = self.path_of(key);
         if path.iter().any(String::is_empty) {
             return Err(mistake("the key is incomplete"));
         }
         let value = value.trim();
-        let value = value.parse().unwrap_or_else(|_| Value::String(value.to_owned()));
+        let value = spelling::value(value).unwrap_or_else(|| Value::String(value.to_owned()));
         insert(&mut self.given, &path, value).ok_or_else(|| mistake("the case has no such table or list item"))?;
         self.as_run.replace(self.given.clone());
         self.asked.take();

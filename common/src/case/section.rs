@@ -33,7 +33,7 @@ impl<T> Entry<'_, T> {
 
     pub fn or(self, default: T) -> Result<T> {
         Ok(self.found?.unwrap_or_else(|| {
-            self.section.case.record(&child(&self.section.path, &self.key), (self.to_toml)(&default));
+            self.section.case.record(&self.section.path_to(&self.key), (self.to_toml)(&default));
             default
         }))
     }
@@ -120,7 +120,7 @@ impl<'a> Section<'a> {
         let read = |value: &Value| {
             let path = self.case.file.parent().unwrap_or("".as_ref()).join(value.as_str()?);
             let absolute = std::path::absolute(&path).ok()?;
-            self.case.record(&child(&self.path, key), absolute.to_string_lossy().as_ref().into());
+            self.case.record(&self.path_to(key), absolute.to_string_lossy().as_ref().into());
             Some(path)
         };
         self.entry(key, "a path in quotes".into(), read, |path| path.to_string_lossy().as_ref().into())
@@ -128,13 +128,13 @@ impl<'a> Section<'a> {
 
     pub fn table(&self, key: &str) -> Result<Section<'a>> {
         self.entry(key, "a table".into(), |value| value.is_table().then_some(()), |()| 0.into()).optional()?;
-        Ok(Section::new(self.case, child(&self.path, key)))
+        Ok(Section::new(self.case, self.path_to(key)))
     }
 
     /// The items of `[[key]]`, possibly none.
     pub fn tables(&self, key: &str) -> Result<Vec<Section<'a>>> {
         let count = |value: &Value| value.as_array().filter(|items| items.iter().all(Value::is_table)).map(Vec::len);
-        let path = child(&self.path, key);
+        let path = self.path_to(key);
         let expected = format!("a list of tables, each headed `[[{}]]`", path.join("."));
         let count = self.entry(key, expected, count, |_| 0.into()).optional()?.unwrap_or(0);
         Ok((0..count).map(|index| Section::new(self.case, child(&path, &index.to_string()))).collect())
@@ -153,7 +153,7 @@ impl<'a> Section<'a> {
 
     /// Where `key` stands, or would stand.
     pub fn origin(&self, key: &str) -> Origin {
-        self.case.origin(&child(&self.path, key))
+        self.case.origin(&self.path_to(key))
     }
 
     /// Where this table stands.
@@ -184,12 +184,17 @@ impl<'a> Section<'a> {
     }
 
     fn ask(&self, key: &str) -> Option<&'a Value> {
-        let mut asked = self.case.asked.borrow_mut();
+        let path = self.path_to(key);
+        let (key, mut asked) = (&path[self.path.len()], self.case.asked.borrow_mut());
         let known = asked.entry(self.path.clone()).or_default();
         if !known.iter().any(|known| known == key) {
             known.push(key.to_owned());
         }
-        self.case.given(&child(&self.path, key))
+        self.case.given(&path)
+    }
+
+    fn path_to(&self, key: &str) -> KeyPath {
+        self.case.spelt(&self.path, key)
     }
 
     fn entry<T>(

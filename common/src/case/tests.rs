@@ -44,6 +44,33 @@ fn the_case_as_run_holds_overrides_and_defaults() {
 }
 
 #[test]
+fn fortran_numbers_and_any_letter_case_are_read() {
+    for number in ["2.5D0", "25d-1", "+.25E1", "250.D-2", ".25d+1"] {
+        let mut given = case(&format!("[FLOW]\nGamma = 2. # 1D0\nMach={number}"));
+        assert_eq!((mach(&given), given.number("flow.gamma")), (Ok(2.5), Some(2.0)), "{number}");
+        given.set("--set", &format!("Flow.mach=-{}", number.trim_start_matches('+'))).unwrap();
+        assert_eq!(given.number("flow.mach"), Some(-2.5));
+    }
+    let untouched = case("1D0 = '1D0'\nlist = [1D0, .5]");
+    assert_eq!(untouched.root().text("1D0").required().unwrap(), "1D0");
+    assert_eq!(untouched.root().point("list").required(), Ok([1.0, 0.5, 0.0]));
+    let twice = mach(&case("[flow]\nMach = 1\nmach = 2")).unwrap_err().to_string();
+    assert!(twice.starts_with("dir/case.toml:2: flow.Mach: unknown key"), "{twice}");
+    for number in ["1D999", "1.234.567", "2.0,5", "2.5D", "0012"] {
+        assert!(Case::parse(&format!("mach = {number}"), Path::new("case.toml")).is_err(), "{number}");
+    }
+}
+
+#[test]
+fn differences_are_those_of_meaning() {
+    let earlier = case("a = 2\nkind = 'Far_Field'\n[[probe]]\nat = [1, 2]\n[Flow]\nmach = 2.0");
+    let later = case("kind = 'far-field'\nflow.mach = 2\n[[probe]]\nat = [1.0, 3]");
+    let shown = |text: &str| Some(text.to_owned());
+    let expected = [("a".into(), [None, shown("2")]), ("probe.0.at".into(), [shown("[1.0, 3]"), shown("[1, 2]")])];
+    assert_eq!(later.differences(&earlier), expected);
+}
+
+#[test]
 fn a_bad_override_is_blamed_on_its_flag() {
     let mut case = case("[flow]\nmach = 2");
     case.set("--set", "flow.mach=fast").unwrap();

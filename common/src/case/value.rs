@@ -48,7 +48,10 @@ impl Range {
 impl fmt::Display for Range {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { low, high, closed } = *self;
-        match (low.is_finite(), high.is_finite(), closed) {
+        let has_ends = (low.is_finite(), high.is_finite());
+        let is_plain = |x: f64| x == 0.0 || (1e-4..1e7).contains(&x.abs());
+        let [low, high] = [low, high].map(|x| if is_plain(x) { format!("{x}") } else { format!("{x:e}") });
+        match (has_ends.0, has_ends.1, closed) {
             (false, ..) => Ok(()),
             (true, false, false) => write!(out, " above {low}"),
             (true, false, true) => write!(out, " of {low} or more"),

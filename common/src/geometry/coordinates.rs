@@ -12,7 +12,13 @@ pub(super) fn outline(path: &Path, named_at: &Origin) -> Result<Vec<[f64; 2]>> {
         [x, z] | [x, z, 0.0] => Ok([x, z]),
         _ => Err(file.clone().line(row.line).error("this is not a point of a section", "give two numbers a line")),
     };
-    let mut points = Table::read(path, named_at)?.rows.iter().map(point).collect::<Result<Vec<_>>>()?;
+    let table = Table::read(path, named_at)?;
+    let mut points = table.rows.iter().map(point).collect::<Result<Vec<_>>>()?;
+    // The axis of a heading such as `X`, `x/c` or `y (mm)`.
+    let axis = |name: &String| name.split(['/', '(', '[', '_', ' ']).next().unwrap_or_default().to_lowercase();
+    if matches!(&table.names[..], [first, second, ..] if axis(second) == "x" && ["y", "z"].contains(&&*axis(first))) {
+        points.iter_mut().for_each(|point| point.reverse());
+    }
     let is_count = |value: f64| value >= 2.0 && value.fract() == 0.0;
     if let Some(&[upper, lower]) = points.first().filter(|row| row.iter().all(|&value| is_count(value))) {
         points.remove(0);

@@ -82,7 +82,11 @@ impl Sweep {
 
     /// Whether the structure may differ from run to run.
     pub fn changes_structure(&self) -> bool {
-        self.points[0].iter().map(|setting| &setting.key).chain([&self.key]).any(|key| key.starts_with("structure"))
+        self.points[0]
+            .iter()
+            .map(|setting| &setting.key)
+            .chain([&self.key])
+            .any(|key| key.to_lowercase().starts_with("structure"))
     }
 }
 
