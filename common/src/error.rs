@@ -31,11 +31,12 @@ impl Error {
         Self::System(format!("cannot write {}: {cause}", path.display()))
     }
 
-    /// Says in which circumstances a computation failed. Other errors already locate themselves.
+    /// Says in which circumstances a computation or the system failed. Input errors already locate themselves.
     pub fn during(self, circumstances: impl fmt::Display) -> Self {
         match self {
             Self::Computation { problem, remedy } => Self::computation(format!("{circumstances}: {problem}"), remedy),
-            other => other,
+            Self::System(problem) => Self::System(format!("{circumstances}: {problem}")),
+            input => input,
         }
     }
 

@@ -1,6 +1,7 @@
 //! What both fields need: the case file, meshes, partitioning, messages and field output.
 
 pub mod case;
+pub mod checkpoint;
 mod codec;
 pub mod comm;
 mod error;

@@ -18,7 +18,7 @@ const MOST_SUBCYCLES: f64 = 1e7;
 pub(crate) struct Explicit {
     cfl: f64,
     /// Mass, energy and momentum in each owned vertex's volume.
-    contents: Vec<Record>,
+    pub contents: Vec<Record>,
     wave_rates: Vec<f64>,
 }
 

@@ -2,6 +2,7 @@
 //!
 //! Read a [`FreeStream`] and [`FluidSettings`] from a case, build a [`FluidRank`], and give it to the coupler.
 
+mod checkpoint;
 mod constraint;
 mod discretisation;
 mod domain;

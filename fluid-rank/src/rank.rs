@@ -1,8 +1,9 @@
 //! One rank's fluid in the user's units.
 
+use aerolace_common::checkpoint::Archive;
 use aerolace_common::comm::Comm;
 use aerolace_common::mesh::{Elements, Mesh, Shape};
-use aerolace_common::{Point, Result};
+use aerolace_common::{Origin, Point, Result};
 use aerolace_coupler::{Fluid, FluidInterface};
 use nalgebra::Vector3;
 
@@ -142,6 +143,18 @@ impl FluidRank {
     /// domain it falls by the work done on the structure.
     pub fn energy(&self) -> f64 {
         self.solver.energy() * self.free_stream.pressure_unit()
+    }
+
+    /// Saves the state between two steps, or restores it in place of [`Fluid::settle`]. Another mesh is refused at
+    /// `origin`. Returns the number, in the whole mesh, of each interface point that this rank owns.
+    pub fn persist(&mut self, archive: &mut Archive, origin: &Origin) -> Result<Vec<u64>> {
+        let points = self.solver.persist(archive, origin)?;
+        let Convergence { residuals, residual_evaluations } = &mut self.convergence;
+        *residual_evaluations = archive.count("fluid.steady.evaluations", *residual_evaluations as usize) as u64;
+        residuals.resize(archive.count("fluid.steady.count", residuals.len()), 0.0);
+        archive.numbers("fluid.steady.residuals", residuals);
+        self.refresh_loads();
+        Ok(points)
     }
 
     /// The flow in this rank's share of the cells.

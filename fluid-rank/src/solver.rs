@@ -1,9 +1,11 @@
 //! The solver in one dimension, behind the dimension-free interface that [`crate::FluidRank`] uses.
 
+use aerolace_common::checkpoint::Archive;
 use aerolace_common::comm::Comm;
-use aerolace_common::{Error, Point, Result};
+use aerolace_common::{Error, Origin, Point, Result};
 use tracing::info_span;
 
+use crate::checkpoint::Numbering;
 use crate::domain::Domain;
 use crate::dual::TimeWeights;
 use crate::euler::{Gas, Primitive};
@@ -22,6 +24,8 @@ pub(crate) trait Solver {
     fn advance(&mut self, displacement: &[Point], duration: f64, fixed_step: Option<f64>) -> Result<()>;
     fn stable_step(&self) -> f64;
     fn update_halo(&mut self);
+    /// Returns the names of the interface's vertices.
+    fn persist(&mut self, archive: &mut Archive, origin: &Origin) -> Result<Vec<u64>>;
 
     fn part(&self) -> &Part;
     fn displacement(&self, vertex: usize) -> Point;
@@ -50,6 +54,15 @@ pub(crate) struct SolverIn<const D: usize, const N: usize> {
 enum Integrator<const D: usize, const N: usize> {
     Explicit(Explicit),
     Implicit(Box<Bdf2<D, N>>),
+}
+
+impl<const D: usize, const N: usize> Integrator<D, N> {
+    fn new(domain: &Domain<D>, settings: &FluidSettings) -> Self {
+        match settings.is_implicit {
+            true => Self::Implicit(Box::new(Bdf2::new(domain, settings.tolerance))),
+            false => Self::Explicit(Explicit::new(domain, settings.cfl)),
+        }
+    }
 }
 
 impl<const D: usize, const N: usize> SolverIn<D, N> {
@@ -137,11 +150,7 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
     fn advance(&mut self, displacement: &[Point], duration: f64, fixed_step: Option<f64>) -> Result<()> {
         info_span!("mesh_motion").in_scope(|| self.deform(displacement).map(|()| self.domain.measure_motion()))?;
         let Self { settings, domain, integrator, .. } = self;
-        let start = || match settings.is_implicit {
-            true => Integrator::Implicit(Box::new(Bdf2::new(domain, settings.tolerance))),
-            false => Integrator::Explicit(Explicit::new(domain, settings.cfl)),
-        };
-        match integrator.get_or_insert_with(start) {
+        match integrator.get_or_insert_with(|| Integrator::new(domain, settings)) {
             Integrator::Explicit(explicit) => explicit.advance(domain, duration, fixed_step),
             Integrator::Implicit(bdf2) => {
                 bdf2.advance(domain, duration, steps_to_fill(duration, fixed_step.unwrap_or(duration)))
@@ -155,6 +164,26 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
 
     fn update_halo(&mut self) {
         self.domain.flow.halo.update(&mut self.domain.flow.states);
+    }
+
+    fn persist(&mut self, archive: &mut Archive, origin: &Origin) -> Result<Vec<u64>> {
+        let Self { settings, domain, motion, integrator, .. } = self;
+        let numbering = Numbering::new(domain);
+        domain.identify(archive, &numbering, origin)?;
+        domain.persist(archive, &numbering);
+        motion.persist(archive, &numbering);
+        let has_stepped = archive.count("fluid.has_stepped", integrator.is_some().into()) == 1;
+        if archive.is_restoring() {
+            *integrator = has_stepped.then(|| Integrator::new(domain, settings));
+        }
+        match integrator {
+            Some(Integrator::Explicit(explicit)) => {
+                numbering.records(archive, "fluid.contents", N, &mut explicit.contents)
+            }
+            Some(Integrator::Implicit(bdf2)) => bdf2.persist(archive, &numbering, domain),
+            None => {}
+        }
+        Ok(numbering.interface)
     }
 
     fn part(&self) -> &Part {

@@ -55,7 +55,7 @@ pub enum Command {
     /// Reads and checks everything without stepping
     Check { case: PathBuf },
     /// Finds the steady flow about the initial shape, then the coupled response
-    Run { case: PathBuf },
+    Run(Run),
     /// Finds the steady flow on the rigid shape
     Steady {
         case: PathBuf,
@@ -88,6 +88,17 @@ pub enum Command {
     Report { dir: PathBuf },
     /// Writes the fluid mesh as .su2, .msh or .vtu
     Mesh { case: PathBuf, file: PathBuf },
+}
+
+#[derive(Debug, Args)]
+pub struct Run {
+    pub case: PathBuf,
+    /// Continues the run in the result folder from its newest checkpoint
+    #[arg(long)]
+    pub resume: bool,
+    /// Writes a checkpoint and stops before this much time has passed, as in 50m or 1:30:00
+    #[arg(long, value_name = "TIME", value_parser = crate::checkpoints::parse_walltime)]
+    pub walltime: Option<f64>,
 }
 
 #[derive(Debug, Args)]

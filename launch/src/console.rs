@@ -20,6 +20,13 @@ pub fn say(world: &Comm, line: impl AsRef<str>) {
     }
 }
 
+/// As [`say`], on the standard error.
+pub fn warn(world: &Comm, warning: &str) {
+    if world.is_root() {
+        let _ = writeln!(std::io::stderr(), "warning: {warning}");
+    }
+}
+
 /// A number with this many significant digits.
 pub fn rounded(value: f64, digits: usize) -> String {
     match value.abs().log10().floor() {
@@ -76,6 +83,8 @@ pub struct Progress {
     /// Whether a log gets the line for each tenth.
     is_talkative: bool,
     start: Instant,
+    /// The steps taken before `start`.
+    earlier: usize,
     shown: Instant,
 }
 
@@ -87,8 +96,15 @@ impl Progress {
             is_terminal: is_terminal(),
             is_talkative,
             start: Instant::now(),
+            earlier: 0,
             shown: Instant::now(),
         }
+    }
+
+    /// For a run that has already taken `steps`.
+    pub fn after(mut self, steps: usize) -> Self {
+        self.earlier = steps;
+        self
     }
 
     pub fn show(&mut self, step: usize) {
@@ -102,7 +118,7 @@ impl Progress {
             return;
         }
         self.shown = Instant::now();
-        let left = self.start.elapsed().mul_f64((self.steps - step) as f64 / step as f64);
+        let left = self.start.elapsed().mul_f64((self.steps - step) as f64 / (step - self.earlier) as f64);
         let status = format!("step {step} of {}, {} left", self.steps, HumanDuration(left));
         if self.is_terminal {
             let done = BAR_WIDTH * step / self.steps;

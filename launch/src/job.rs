@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
 use aerolace_common::case::Case;
-use aerolace_common::comm::Comm;
+use aerolace_common::comm::{Comm, set_timeout};
 use aerolace_common::{Origin, Result};
 use aerolace_fluid_rank::FluidRank;
 use tracing::info_span;
@@ -23,6 +23,7 @@ use crate::{failure, report, timeline};
 pub fn read_case(world: &Comm, file: &Path, options: &Options, needs: Needs) -> Result<(Case, Settings)> {
     let read = settings::load(file, &options.set).and_then(|case| Ok((Settings::read(&case, needs)?, case)));
     let (settings, case) = world.agree(read)?;
+    settings.long_run.timeout.into_iter().for_each(|limit| set_timeout(limit, failure::time_out));
     let mut hasher = DefaultHasher::new();
     (env!("CARGO_PKG_VERSION"), &settings.as_run).hash(&mut hasher);
     let differs = world.broadcast(0, Some(hasher.finish())) != hasher.finish();
@@ -80,7 +81,10 @@ impl Job {
         summary.warnings.extend(timeline::write(&self.world, holds, &self.folder)?);
         (summary.seconds_by_rank, summary.peak_rss_bytes) = ranks.into_iter().unzip();
         summary.seconds = summary.seconds_by_rank.iter().map(|rank| rank.seconds).reduce(Seconds::longest);
-        (summary.status, summary.error) = (Status::Finished, None);
+        summary.error = None;
+        if summary.status != Status::Stopped {
+            summary.status = Status::Finished;
+        }
         let waits = review::conclude(&mut balance, &simulation.groups, &summary.seconds_by_rank);
         (summary.ranks, summary.balance) = (Some(simulation.groups.ranks.clone()), Some(balance));
 

@@ -1,5 +1,6 @@
 //! The `aerolace` command.
 
+mod checkpoints;
 mod cli;
 mod commands;
 mod console;

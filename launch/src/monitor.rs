@@ -1,6 +1,7 @@
 //! The few numbers that all ranks add up after a step: the only global communication of the coupling.
 
 use aerolace_common::Point;
+use aerolace_common::checkpoint::Archive;
 use aerolace_coupler::{Ledger, Structure};
 use tracing::info_span;
 
@@ -19,13 +20,15 @@ pub struct Monitor<'a> {
     settings: &'a Settings,
     dimension: usize,
     sums: Vec<f64>,
+    /// The sums of each row of the history, end to end.
+    kept: Vec<f64>,
 }
 
 impl<'a> Monitor<'a> {
     pub fn new(simulation: &Simulation, settings: &'a Settings) -> Self {
         let modes = simulation.structure_facts.as_ref().map_or(0, |facts| facts.omegas.len());
         let dimension = simulation.fluid_facts.as_ref().map_or(3, |(size, _)| size.dimension);
-        Self { settings, dimension, sums: vec![0.0; OBSERVED + 3 * settings.probes.len() + modes] }
+        Self { settings, dimension, sums: vec![0.0; OBSERVED + 3 * settings.probes.len() + modes], kept: Vec::new() }
     }
 
     /// Collective. Returns whether any rank wishes to stop.
@@ -50,6 +53,37 @@ impl<'a> Monitor<'a> {
         }
         info_span!("wait").in_scope(|| simulation.world.sum_each(&mut self.sums));
         self.sums[STOP] > 0.0
+    }
+
+    /// Remembers the present sums for checkpoints, from which a resumed run writes its history again.
+    pub fn keep(&mut self) {
+        self.kept.extend(&self.sums);
+    }
+
+    pub fn recall(&mut self, step: usize) {
+        let width = self.sums.len();
+        self.sums.copy_from_slice(&self.kept[step * width..][..width]);
+    }
+
+    /// Saves or restores the sums of the start and of each of `steps`.
+    pub fn persist(&mut self, archive: &mut Archive, steps: usize) {
+        let (ids, width) = (Vec::from_iter(0..=steps as u64), self.sums.len());
+        self.kept.resize(ids.len() * width, 0.0);
+        let modes = OBSERVED + 3 * self.settings.probes.len();
+        for (name, columns) in [
+            ("history.force_and_moment", FORCE_AND_MOMENT..STRUCTURE_ENERGY),
+            ("history.energies", STRUCTURE_ENERGY..LEDGER),
+            ("history.ledger", LEDGER..OBSERVED),
+            ("history.probes", OBSERVED..modes),
+            ("history.modes", modes..width),
+        ] {
+            archive.rows(
+                name,
+                &ids,
+                columns.len(),
+                self.kept.chunks_mut(width).flat_map(|sums| &mut sums[columns.clone()]),
+            );
+        }
     }
 
     pub fn ledger(&self) -> Ledger {

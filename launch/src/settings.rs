@@ -8,6 +8,7 @@ use aerolace_coupler::{Scheme, TransferSettings};
 use aerolace_fluid_rank::{FluidSettings, FreeStream, MeshDefaults};
 use aerolace_structure_rank::StructureSettings;
 
+use crate::checkpoints::LongRun;
 use crate::placement::ParallelSettings;
 
 const FORMAT: usize = 1;
@@ -40,6 +41,7 @@ pub struct Settings {
     pub parallel: ParallelSettings,
     pub probes: Vec<Probe>,
     pub output: Output,
+    pub long_run: LongRun,
     pub as_run: String,
 }
 
@@ -134,6 +136,7 @@ impl Settings {
                 modes: output.count("modes", 1..=1000).or(6)?.max(initial.mode.unwrap_or(0)),
             },
             initial,
+            long_run: LongRun::read(&root)?,
             as_run: case.as_run(),
         };
         case.reject_unknown_keys()?;

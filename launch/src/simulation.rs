@@ -12,6 +12,7 @@ use tracing::info_span;
 
 use crate::cli::Role;
 use crate::console::{counted, rounded};
+use crate::failure;
 use crate::placement::{Groups, stored_partition};
 use crate::settings::{Coupling, Settings};
 
@@ -60,6 +61,7 @@ impl Simulation {
     /// Takes on other settings, keeping a field that they leave alone.
     pub fn rebuild(&mut self, settings: &Settings, fluid: bool, structure: bool) -> Result<()> {
         let _span = info_span!("setup").entered();
+        failure::name_field(self.groups.fluid.is_some(), self.groups.structure.is_some());
         // On separate ranks the two are built at the same time.
         let built = self
             .build_fluid(settings, fluid)

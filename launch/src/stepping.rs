@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use aerolace_common::{Error, Result};
+use aerolace_common::checkpoint::Archive;
+use aerolace_common::comm::Comm;
+use aerolace_common::{Error, Origin, Result};
 use aerolace_coupler::{Ledger, Scheme};
 use tracing::info_span;
 
@@ -35,6 +37,8 @@ pub struct Stepping<'a> {
     pub record: Record,
     /// Taken so far.
     pub steps: usize,
+    /// Those of them that came from a checkpoint.
+    pub restored_steps: usize,
     pub subcycles: usize,
     history: Option<History>,
     fields: FieldFiles,
@@ -43,10 +47,37 @@ pub struct Stepping<'a> {
 impl<'a> Stepping<'a> {
     /// Finds the steady flow about the initial shape. Output goes to `folder`.
     pub fn start(simulation: &mut Simulation, settings: &'a Settings, folder: &'a Path) -> Result<Self> {
-        let coupling = settings.coupling.as_ref().expect("the command needs [coupling]");
+        let mut stepping = Self::new(simulation, settings, folder);
         simulation.disturb(settings)?;
         simulation.coupled(|coupler, fields| coupler.start(fields)).map_err(|error| error.during("before step 1"))?;
-        let mut stepping = Self {
+        stepping.subcycles = simulation.plan_subcycles(stepping.coupling, settings.is_implicit())?;
+        stepping.monitor.measure(simulation, false);
+        stepping.write(simulation)?;
+        Ok(stepping)
+    }
+
+    /// Restores a run from a checkpoint, or refuses it at `origin`. No file changes before [`Stepping::rewind`].
+    pub fn resume(
+        simulation: &mut Simulation,
+        settings: &'a Settings,
+        folder: &'a Path,
+        archive: &mut Archive,
+        origin: &Origin,
+    ) -> Result<Self> {
+        let mut stepping = Self::new(simulation, settings, folder);
+        stepping.persist(simulation, archive, origin)?;
+        stepping.restored_steps = stepping.steps;
+        if stepping.steps > stepping.coupling.steps {
+            let problem = format!("the run has reached step {}, which is past `coupling.end`", stepping.steps);
+            return Err(origin.error(problem, format!("set it to {:e} or later", stepping.time() as f32)));
+        }
+        stepping.subcycles = simulation.plan_subcycles(stepping.coupling, settings.is_implicit())?;
+        Ok(stepping)
+    }
+
+    fn new(simulation: &Simulation, settings: &'a Settings, folder: &'a Path) -> Self {
+        let coupling = settings.coupling.as_ref().expect("the command needs [coupling]");
+        Self {
             settings,
             coupling,
             folder,
@@ -58,13 +89,34 @@ impl<'a> Stepping<'a> {
                 ..Record::default()
             },
             steps: 0,
-            subcycles: simulation.plan_subcycles(coupling, settings.is_implicit())?,
+            restored_steps: 0,
+            subcycles: 0,
             history: None,
             fields: FieldFiles::new(simulation, folder),
+        }
+    }
+
+    /// Collective. Saves or restores the whole run.
+    pub fn persist(&mut self, simulation: &mut Simulation, archive: &mut Archive, origin: &Origin) -> Result<()> {
+        simulation.persist(archive, origin)?;
+        self.steps = archive.count("run.steps", self.steps);
+        if simulation.world.is_root() {
+            self.monitor.persist(archive, self.steps);
+        }
+        self.fields.persist(archive);
+        simulation.world.agree(archive.outcome())
+    }
+
+    /// Collective. Puts the history and the field files back to how they were at the checkpoint.
+    pub fn rewind(&mut self, world: &Comm) -> Result<()> {
+        let _span = info_span!("output").entered();
+        world.agree(self.fields.drop_later_frames())?;
+        let steps = self.steps;
+        let replay = |step: usize| {
+            self.monitor.recall(step);
+            self.append(step)
         };
-        stepping.monitor.measure(simulation, false);
-        stepping.write(simulation)?;
-        Ok(stepping)
+        world.on_root(|| (0..=steps).try_for_each(replay)).map(drop)
     }
 
     pub fn scheme(&self) -> &Scheme {
@@ -82,43 +134,51 @@ impl<'a> Stepping<'a> {
         mut progress: Progress,
         mut is_enough: impl FnMut(&Record) -> bool,
     ) -> Result<()> {
-        let mut is_stopping = false;
+        let (is_root, mut is_stopping) = (simulation.world.is_root(), false);
         while self.steps < self.coupling.steps && !is_stopping {
-            is_stopping = self.step(simulation, &mut is_enough)?;
+            is_stopping = self.step(simulation, |record| is_root && is_enough(record))?;
             progress.show(self.steps);
         }
         Ok(())
     }
 
-    /// Takes one step, and tells all ranks whether the root found that the record `is_enough`.
-    pub fn step(&mut self, simulation: &mut Simulation, is_enough: impl FnOnce(&Record) -> bool) -> Result<bool> {
+    /// Takes one step. Returns whether any rank then `wishes_to_pause`.
+    pub fn step(&mut self, simulation: &mut Simulation, wishes_to_pause: impl FnOnce(&Record) -> bool) -> Result<bool> {
         let _span = info_span!("stepping").entered();
         failure::amend(|summary| (summary.steps, summary.time) = (Some(self.steps), Some(self.time())));
         self.steps += 1;
         let (rank, step) = (simulation.world.rank(), self.steps);
         let locate = |error: Error| error.during(format_args!("step {step}, rank {rank}"));
         simulation.coupled(|coupler, fields| coupler.step(fields)).map_err(locate)?;
-        let is_stopping = self.monitor.measure(simulation, simulation.world.is_root() && is_enough(&self.record));
+        let is_pausing = self.monitor.measure(simulation, wishes_to_pause(&self.record));
         if !self.monitor.row(0, 0.0).energies.iter().all(|energy| energy.is_finite()) {
             return Err(locate(Error::computation("the motion is no longer finite", "lower `coupling.step`")));
         }
-        self.write(simulation).map(|()| is_stopping)
+        self.write(simulation).map_err(locate)?;
+        Ok(is_pausing)
+    }
+
+    /// Adds the monitor's sums to the history and the record.
+    fn append(&mut self, step: usize) -> Result<()> {
+        let row = self.monitor.row(step, step as f64 * self.coupling.step);
+        if self.history.is_none() {
+            let probes: Vec<&str> = self.settings.probes.iter().map(|probe| probe.name.as_str()).collect();
+            self.history = Some(History::create(self.folder.join("history.csv"), &probes, &row)?);
+        }
+        self.history.iter_mut().try_for_each(|history| history.write(&row))?;
+        self.record.modes.resize(row.modes.len(), Vec::new());
+        self.record.modes.iter_mut().zip(row.modes).for_each(|(history, &coordinate)| history.push(coordinate));
+        self.record.structure_energy.push(row.energies[0]);
+        self.record.ledgers.push(self.monitor.ledger());
+        Ok(())
     }
 
     fn write(&mut self, simulation: &mut Simulation) -> Result<()> {
         let _span = info_span!("output").entered();
         let (time, every) = (self.time(), self.settings.output.every);
         if simulation.world.is_root() {
-            let row = self.monitor.row(self.steps, time);
-            if self.history.is_none() {
-                let probes: Vec<&str> = self.settings.probes.iter().map(|probe| probe.name.as_str()).collect();
-                self.history = Some(History::create(self.folder.join("history.csv"), &probes, &row)?);
-            }
-            self.history.iter_mut().try_for_each(|history| history.write(&row))?;
-            self.record.modes.resize(row.modes.len(), Vec::new());
-            self.record.modes.iter_mut().zip(row.modes).for_each(|(history, &coordinate)| history.push(coordinate));
-            self.record.structure_energy.push(row.energies[0]);
-            self.record.ledgers.push(self.monitor.ledger());
+            self.monitor.keep();
+            self.append(self.steps)?;
         }
         if every > 0 && (self.steps.is_multiple_of(every) || self.steps == self.coupling.steps) {
             let fluid_time = (time + self.coupling.scheme.fluid_clock_offset() * self.coupling.step).max(0.0);

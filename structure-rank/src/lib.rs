@@ -3,6 +3,7 @@
 //! Settings give a model, which the root prepares into a part for each rank. A rank assembles its part
 //! into a system, on which time steps, static solutions and modes all run.
 
+mod checkpoint;
 mod element;
 mod feti;
 mod import;

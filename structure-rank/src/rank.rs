@@ -1,8 +1,9 @@
 //! One rank's part of the structure, as the coupler and the launcher use it.
 
+use aerolace_common::checkpoint::Archive;
 use aerolace_common::comm::Comm;
 use aerolace_common::mesh::Elements;
-use aerolace_common::{Point, Result};
+use aerolace_common::{Origin, Point, Result};
 use aerolace_coupler::{Nodal, Structure, Surface};
 
 use crate::linear::dot;
@@ -12,7 +13,7 @@ use crate::prepare::{self, Part, facet_nodes};
 use crate::probes::Probes;
 use crate::system::{Blend, System};
 use crate::time::{Integrator, State};
-use crate::{StructureSettings, element};
+use crate::{StructureSettings, checkpoint, element};
 
 /// The whole structure, the same on every rank.
 #[derive(Clone, Debug)]
@@ -142,6 +143,17 @@ impl StructureRank {
         let scaled = |factor: f64| shape.iter().map(|x| factor * x).collect();
         self.reset(State::new(scaled(displacement), scaled(velocity)));
         self.work = Work::default();
+        Ok(())
+    }
+
+    /// Saves the state between two steps, or restores it in place of [`Self::start`]. Another model is refused at
+    /// `origin`.
+    pub fn persist(&mut self, archive: &mut Archive, origin: &Origin) -> Result<()> {
+        checkpoint::identify(archive, &self.part, &self.system, self.size.dofs, origin)?;
+        checkpoint::persist(archive, &mut self.system, &mut self.state)?;
+        self.work.solves = archive.count("structure.solves", self.work.solves);
+        self.work.feti_iterations = archive.count("structure.feti.iterations", self.work.feti_iterations);
+        self.update_surface();
         Ok(())
     }
 

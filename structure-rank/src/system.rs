@@ -98,11 +98,16 @@ impl System {
     /// The diagonal of the whole of one of this system's matrices.
     pub fn assembled_diagonal(&self, matrix: &Symmetric) -> Vec<f64> {
         let mut diagonal = matrix.diagonal();
-        match &self.solver {
-            Solver::Subdomains { layout, .. } => Sharing::new(&self.comm, layout).sum(&mut diagonal),
-            Solver::Modal { .. } => self.comm.sum_each(&mut diagonal),
-        }
+        self.sum_copies(&mut diagonal);
         diagonal
+    }
+
+    /// Replaces each share of a force by the whole.
+    pub fn sum_copies(&self, force: &mut [f64]) {
+        match &self.solver {
+            Solver::Subdomains { layout, .. } => Sharing::new(&self.comm, layout).sum(force),
+            Solver::Modal { .. } => self.comm.sum_each(force),
+        }
     }
 
     /// A motion with values between −1 and 1 that look random, but depend only on the model and the seed.

@@ -1,14 +1,13 @@
 //! Time stepping: Chung and Hulbert's generalised-α method, which at ρ∞ = 1 is the trapezoidal rule.
 
 use aerolace_common::{Error, Result};
-use serde::{Deserialize, Serialize};
 
 use crate::linear::{add, products, scale};
 use crate::modes::Modes;
 use crate::system::{Blend, System};
 
 /// Everything that changes from step to step.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(crate) struct State {
     pub displacement: Vec<f64>,
     pub velocity: Vec<f64>,
@@ -16,7 +15,7 @@ pub(crate) struct State {
     past: Option<Past>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 struct Past {
     acceleration: Vec<f64>,
     /// The means over the last step.
@@ -27,6 +26,19 @@ struct Past {
 impl State {
     pub fn new(displacement: Vec<f64>, velocity: Vec<f64>) -> Self {
         Self { displacement, velocity, past: None }
+    }
+
+    pub fn has_stepped(&self) -> bool {
+        self.past.is_some()
+    }
+
+    /// For a checkpoint: displacement and velocity, and once it has stepped the acceleration, mean velocity and load.
+    pub fn vectors(&mut self, has_stepped: bool) -> Vec<&mut Vec<f64>> {
+        let zeros = || vec![0.0; self.displacement.len()];
+        let blank = || Past { acceleration: zeros(), load: zeros(), velocity: zeros() };
+        self.past = has_stepped.then(|| self.past.take().unwrap_or_else(blank));
+        let past = self.past.iter_mut().flat_map(|past| [&mut past.acceleration, &mut past.velocity, &mut past.load]);
+        [&mut self.displacement, &mut self.velocity].into_iter().chain(past).collect()
     }
 }
 
@@ -91,7 +103,7 @@ impl Integrator {
         self.subtract_forces(system, &mut increment, [&known(inertia), &known(drag), u]);
         self.solve(system, operator, &mut increment)?;
         if !increment.iter().all(|change| change.is_finite()) {
-            return Err(Error::computation("the structure's motion is not finite", "use a smaller `coupling.step`"));
+            return Err(Error::computation("the motion is not finite", "use a smaller `coupling.step`"));
         }
 
         for (index, &change) in increment.iter().enumerate() {

@@ -1,12 +1,14 @@
 //! Starts the `aerolace` binary as a user would, and reads what it leaves.
 
 mod outcome;
+mod running;
 mod study;
 mod tables;
 
 use std::path::PathBuf;
 
 pub use outcome::Outcome;
+pub use running::{Running, Target};
 pub use study::{Study, binary};
 pub use tables::{docs_to_update, percent, publish};
 

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use aerolace_common::comm::testing::mpirun;
 use tempfile::TempDir;
 
-use crate::Outcome;
+use crate::{Outcome, Running};
 
 /// The one that Cargo built beside this test.
 pub fn binary() -> PathBuf {
@@ -37,6 +37,15 @@ impl Study {
     /// A bundled case, without field files.
     pub fn example(name: &str) -> Self {
         Self::new(Self::text_of(name)).set("output.every", 0)
+    }
+
+    /// The tiny case of format 1, with its mesh, deck and checkpoints.
+    pub fn fixture() -> Self {
+        let (study, folder) = (Self::new(""), Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/format-1"));
+        for file in std::fs::read_dir(folder).expect("the fixture exists").flatten() {
+            study.write(&file.file_name().to_string_lossy(), std::fs::read(file.path()).expect("it can be read"));
+        }
+        study
     }
 
     pub fn text_of(example: &str) -> String {
@@ -95,6 +104,15 @@ impl Study {
             out,
             self.folder.clone(),
         )
+    }
+
+    pub fn resume(&self, out: &Path) -> Outcome {
+        self.outcome(self.command("run --resume").arg("--out").arg(out), out.to_owned())
+    }
+
+    /// Starts a command whose results go to `out`, inside the study's folder.
+    pub fn start(&self, line: &str, out: &str) -> Running {
+        Running::new(self.command(line).args(["--out", out]), self.path(out), self.folder.clone())
     }
 
     /// As [`Study::attempt`], but it must succeed.

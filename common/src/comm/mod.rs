@@ -22,6 +22,7 @@ pub use election::{Election, elect_speaker};
 pub use exchange::Exchange;
 pub use session::{Session, abort, local_mpirun};
 pub use traffic::Traffic;
+pub use wait::set_timeout;
 
 /// A group of ranks. Clones are handles to the same communicator.
 #[derive(Clone)]

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Piece, escape, opening, write_atomically};
+use crate::checkpoint::Archive;
 use crate::comm::Comm;
 use crate::{Error, Result};
 
@@ -37,6 +38,32 @@ impl Series {
             write_atomically(&self.folder.join(format!("{}.pvd", self.name)), self.collection())
         })?;
         Ok(())
+    }
+
+    /// Saves or restores the list of frames. After restoring, call [`Series::drop_later_frames`].
+    pub fn persist(&mut self, archive: &mut Archive) {
+        let name = format!("output.{}", self.name);
+        let mut frames: Vec<[f64; 2]> =
+            self.frames.iter().map(|(time, file)| [*time, file.ends_with(".pvtu").into()]).collect();
+        frames.resize(archive.count(&format!("{name}.count"), frames.len()), [0.0; 2]);
+        archive.numbers(&format!("{name}.frames"), frames.as_flattened_mut());
+        let file =
+            |frame: usize, is_in_pieces: f64| format!("{frame:06}.{}", if is_in_pieces > 0.0 { "pvtu" } else { "vtu" });
+        self.frames =
+            frames.into_iter().enumerate().map(|(frame, [time, pieces])| (time, file(frame, pieces))).collect();
+    }
+
+    /// Collective. Removes the frames that an interrupted run wrote after those of this series.
+    pub fn drop_later_frames(&self) -> Result<()> {
+        let drop_frames = || {
+            let Ok(pieces) = std::fs::read_dir(self.folder.join(&self.name)) else { return Ok(()) };
+            write_atomically(&self.folder.join(format!("{}.pvd", self.name)), self.collection())?;
+            let frame = |file: &Path| file.file_name()?.to_str()?.split(['.', '_']).next()?.parse::<usize>().ok();
+            let mut later =
+                pieces.flatten().map(|entry| entry.path()).filter(|file| frame(file) >= Some(self.frames.len()));
+            later.try_for_each(|file| std::fs::remove_file(&file).map_err(|cause| Error::writing(&file, cause)))
+        };
+        self.comm.on_root(drop_frames).map(drop)
     }
 
     fn collection(&self) -> String {

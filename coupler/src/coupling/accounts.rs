@@ -1,13 +1,14 @@
 //! Keeps one rank's share of the ledger.
 
 use aerolace_common::Point;
-use serde::{Deserialize, Serialize};
+use aerolace_common::checkpoint::Archive;
 
+use super::checkpoint::vectors;
 use super::points::sum;
 use crate::Ledger;
 
 /// A shape of the structure, and the load that holds it there.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(super) struct Equilibrium {
     pub shape: Vec<Point>,
     pub load: Vec<Point>,
@@ -15,7 +16,7 @@ pub(super) struct Equilibrium {
 
 /// The energy of motion about the mean shape Ū is ⟨E⟩ − ½ L̄·Ū. A finite record gives the means only roughly, so
 /// everything is measured from a known equilibrium near them.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(super) struct Accounts {
     sums: Ledger,
     steady_load: Vec<Point>,
@@ -42,6 +43,18 @@ impl Accounts {
         let zeros = vec![[0.0; 3]; steady_load.len()];
         let steady_load = steady_load.to_vec();
         Self { steady_load, energy, shape_integral: zeros.clone(), load_integral: zeros, ..Self::default() }
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive, points: &[u64]) {
+        let Ledger { received, given, created, energy_integral } = &mut self.sums;
+        archive.shares("coupler.ledger", [received, given, created, energy_integral, &mut self.energy]);
+        archive.numbers("coupler.time", [&mut self.time]);
+        let lists = [
+            ("steady_load", &mut self.steady_load),
+            ("shape_integral", &mut self.shape_integral),
+            ("load_integral", &mut self.load_integral),
+        ];
+        vectors(archive, points, lists);
     }
 
     pub fn fluid_moved(&mut self, from: &[Point], to: &[Point], mean_load: &[Point]) {

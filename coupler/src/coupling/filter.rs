@@ -6,8 +6,8 @@
 //! So one oscillation about any mean shape is followed exactly, and faster ones do not reach the fluid.
 
 use aerolace_common::Point;
+use aerolace_common::checkpoint::Archive;
 use aerolace_common::comm::Comm;
-use serde::{Deserialize, Serialize};
 
 use super::history::History;
 
@@ -25,7 +25,7 @@ const FORGETTING: f64 = 0.3;
 /// The largest |q| that is believed, in units of the pace.
 const MOST_DAMPING: f64 = 0.3;
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(super) struct Filter {
     tracks: Vec<Track>,
     pace: f64,
@@ -37,7 +37,7 @@ pub(super) struct Filter {
 }
 
 /// One component of one point.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default)]
 struct Track {
     mean: f64,
     /// The structure's last two increments, newest first.
@@ -56,6 +56,20 @@ impl Filter {
     pub fn new(displacement: &[Point]) -> Self {
         let tracks = displacement.as_flattened().iter().map(|&mean| Track { mean, ..Track::default() }).collect();
         Self { tracks, pace: FASTEST, ..Self::default() }
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive, points: &[u64]) {
+        let Self { tracks, pace, spreads, normal, recurrence } = self;
+        archive.numbers("coupler.filter.fit", [pace].into_iter().chain(spreads).chain(normal).chain(recurrence));
+        let tracks =
+            tracks.iter_mut().flat_map(|Track { mean, increments, slow, smoothed, error, speed, acceleration }| {
+                [mean, error, speed, acceleration]
+                    .into_iter()
+                    .chain(increments)
+                    .chain(slow)
+                    .chain(smoothed.as_flattened_mut())
+            });
+        archive.rows("coupler.filter.tracks", points, 3 * 17, tracks);
     }
 
     /// Sets the target. Collective over the ranks with interface points.

@@ -1,14 +1,15 @@
 //! What the schemes remember at the fluid's points, and the predictions and loads that they form from it.
 
 use aerolace_common::Point;
-use serde::{Deserialize, Serialize};
+use aerolace_common::checkpoint::Archive;
 
+use super::checkpoint::vectors;
 use super::points::set;
 use crate::Fluid;
 use crate::scheme::{Correction, Sample};
 
 /// Every list is empty on a rank without interface points.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(super) struct History {
     pub steps: usize,
     /// H U and H V as last received, and as they were a step earlier.
@@ -47,6 +48,26 @@ impl History {
             impedance,
             remainders: [(); 3].map(|()| load.to_vec()),
         }
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive, points: &[u64]) {
+        self.steps = archive.count("coupler.steps", self.steps);
+        let [last, second, third] = &mut self.remainders;
+        let lists = [
+            ("displacement", &mut self.displacement),
+            ("velocity", &mut self.velocity),
+            ("earlier_displacement", &mut self.earlier_displacement),
+            ("earlier_velocity", &mut self.earlier_velocity),
+            ("position", &mut self.position),
+            ("target", &mut self.target),
+            ("load", &mut self.load),
+            ("earlier_sample", &mut self.earlier_sample),
+            ("impedance", &mut self.impedance),
+            ("remainder.0", last),
+            ("remainder.1", second),
+            ("remainder.2", third),
+        ];
+        vectors(archive, points, lists);
     }
 
     /// X = Uⁿ + α₀ΔtVⁿ + α₁Δt(Vⁿ − Vⁿ⁻¹).

@@ -1,6 +1,7 @@
 //! Advances both fields under a scheme. All arithmetic is done at the fluid's points, on the ranks that own them.
 
 mod accounts;
+mod checkpoint;
 mod equilibrium;
 mod filter;
 mod history;
@@ -144,7 +145,8 @@ impl Coupler {
     }
 
     fn advance_structure(&mut self, fields: &mut Fields) -> Result<()> {
-        fields.on_structure(|structure| structure.advance(&self.nodal_load, self.step)).unwrap_or(Ok(()))
+        let outcome = fields.on_structure(|structure| structure.advance(&self.nodal_load, self.step));
+        outcome.unwrap_or(Ok(())).map_err(|error| error.during("structure"))
     }
 
     fn send_load(&mut self) {

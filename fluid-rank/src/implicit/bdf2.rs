@@ -3,9 +3,12 @@
 //! With Δ the change over a step, each rate is (a·Δ_new − b·Δ_old)/Δt: for the contents, the volumes, the faces' sweeps
 //! and the walls' positions alike. That is what keeps a uniform flow uniform. Equal steps give a = 3/2, b = 1/2.
 
+use aerolace_common::checkpoint::Archive;
 use aerolace_common::{Error, Result};
 
+use super::linearisation::Linearisation;
 use super::newton::{Newton, ROUND_OFF, change_gently};
+use crate::checkpoint::Numbering;
 use crate::domain::Domain;
 use crate::dual::TimeWeights;
 use crate::simd::{BATCH, Batched};
@@ -16,6 +19,7 @@ const STEPS_PER_FACTORISATION: usize = 20;
 
 pub(crate) struct Bdf2<const D: usize, const N: usize> {
     newton: Newton<D, N>,
+    linearisation: Linearisation<D>,
     tolerance: f64,
     steps: usize,
     /// The length of the previous step, and its mean rates of change.
@@ -33,6 +37,7 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
         let owned = domain.volumes.len();
         Self {
             newton: Newton::new(&domain.flow),
+            linearisation: Linearisation::new(&domain.flow),
             tolerance,
             steps: 0,
             last_step: 0.0,
@@ -42,6 +47,25 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
             start: vec![[0.0; N]; owned],
             changes: vec![[[0.0; N]; 2]; owned],
         }
+    }
+
+    /// Collective.
+    pub fn persist(&mut self, archive: &mut Archive, numbering: &Numbering, domain: &mut Domain<D>) {
+        let vertices = &numbering.vertices;
+        self.steps = archive.count("fluid.bdf2.steps", self.steps);
+        archive.numbers("fluid.bdf2.last_step", [&mut self.last_step]);
+        archive.rows("fluid.bdf2.unknowns", vertices, N, self.newton.unknowns.as_flattened_mut());
+        archive.rows("fluid.bdf2.wave_rates", vertices, 1, &mut self.newton.rates);
+        archive.rows("fluid.bdf2.scales", vertices, 1, &mut self.newton.scales);
+        archive.rows("fluid.bdf2.content_rates", vertices, N, self.content_rates.as_flattened_mut());
+        archive.rows("fluid.bdf2.wall_velocities", &numbering.walls, D, self.wall_velocities.as_flattened_mut());
+        numbering
+            .on_faces(archive, "fluid.bdf2.sweep_rates", 1, &mut self.sweep_rates, |rates, _, lane| &mut rates[lane]);
+        let changes = self.changes.as_flattened_mut().as_flattened_mut();
+        let mut widened: Vec<f64> = changes.iter().map(|&change| change.into()).collect();
+        archive.rows("fluid.bdf2.changes", vertices, 2 * N, &mut widened);
+        changes.iter_mut().zip(widened).for_each(|(change, wide)| *change = wide as f32);
+        self.linearisation.persist(archive, numbering, &mut self.newton, &mut domain.flow);
     }
 
     /// Follows the measured motion in `count` equal steps.
@@ -105,7 +129,7 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
         }
         let initial = newton.defect(flow);
         if is_stale {
-            newton.factorise(flow, f64::INFINITY);
+            self.linearisation.factorise(newton, flow, f64::INFINITY);
         }
         let target = (self.tolerance * initial).max(ROUND_OFF);
         let mut defect = initial;
@@ -122,7 +146,7 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
                 return Ok(());
             }
             if iteration >= 3 {
-                newton.factorise(flow, cfl);
+                self.linearisation.factorise(newton, flow, cfl);
             }
             let damping = newton.step(flow, defect, cfl, (0.7 * target / defect).clamp(0.01, 0.5));
             let before = std::mem::replace(&mut defect, newton.defect(flow));

@@ -6,6 +6,7 @@ mod bdf2;
 mod gmres;
 mod ilu;
 mod jacobian;
+mod linearisation;
 mod newton;
 mod steady;
 

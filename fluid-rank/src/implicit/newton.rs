@@ -23,9 +23,9 @@ pub(super) struct Newton<const D: usize, const N: usize> {
     pub inertias: Vec<f64>,
     pub sources: Vec<[f64; N]>,
     /// From [`Discretisation::wave_rates`].
-    rates: Vec<f64>,
+    pub rates: Vec<f64>,
     /// 1/(rate + inertia), which makes each row of G a change of state, so that small cells count like large ones.
-    scales: Vec<f64>,
+    pub scales: Vec<f64>,
     residuals: Vec<[f64; N]>,
     vertices_everywhere: f64,
     matrix: Ilu<N>,

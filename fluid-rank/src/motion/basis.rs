@@ -1,9 +1,9 @@
 //! Earlier solutions, kept so that a new one is usually a sum of them.
 
+use aerolace_common::checkpoint::Archive;
 use aerolace_common::comm::Comm;
 use aerolace_common::{Error, Result};
 use nalgebra::{SMatrix, SVector};
-use serde::{Deserialize, Serialize};
 
 pub(super) const CAPACITY: usize = 40;
 /// What is left of a full basis after compression.
@@ -18,7 +18,7 @@ const HARMLESS: f64 = 0.05;
 /// Pairs of an interface vector, in cell heights, and the mesh displacement that it causes.
 ///
 /// The interface vectors are orthonormal over all ranks. Every decision rests on global sums alone.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Basis {
     interfaces: Vectors,
     solutions: Vectors,
@@ -38,6 +38,22 @@ impl Basis {
             coefficients: Vec::with_capacity(CAPACITY),
             usage: vec![0.0; CAPACITY * CAPACITY],
             solved: 0,
+        }
+    }
+
+    /// `interface` and `vertices` name the rows of the two kinds of vector, which have `width` values each.
+    pub fn persist(&mut self, archive: &mut Archive, interface: &[u64], vertices: &[u64], width: usize) {
+        let count = archive.count("fluid.motion.pairs", self.coefficients.len());
+        // Each motion finds its coefficients afresh.
+        self.coefficients.resize(count, 0.0);
+        archive.numbers("fluid.motion.usage", &mut self.usage);
+        for (name, vectors, ids) in
+            [("interface", &mut self.interfaces, interface), ("solution", &mut self.solutions, vertices)]
+        {
+            vectors.values.resize(count * vectors.length, 0.0);
+            for (index, vector) in vectors.values.chunks_mut(vectors.length.max(1)).enumerate() {
+                archive.rows(&format!("fluid.motion.{name}.{index}"), ids, width, vector);
+            }
         }
     }
 
@@ -122,7 +138,7 @@ impl Basis {
 }
 
 /// Vectors of one length, end to end.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 struct Vectors {
     length: usize,
     values: Vec<f64>,

@@ -11,10 +11,12 @@ mod multigrid;
 mod solver;
 mod volumes;
 
+use aerolace_common::checkpoint::Archive;
 use aerolace_common::{Point, Result};
 
 pub use volumes::first_inverted_cell;
 
+use crate::checkpoint::Numbering;
 use crate::constraint::{Constraints, Sliding};
 use crate::halo::Halo;
 use crate::part::Part;
@@ -60,6 +62,10 @@ impl<const D: usize> MeshMotion<D> {
             basis: Basis::new(D * constraints.driven.len(), D * part.owned),
             interface: vec![[0.0; D]; constraints.driven.len()],
         })
+    }
+
+    pub(crate) fn persist(&mut self, archive: &mut Archive, numbering: &Numbering) {
+        self.basis.persist(archive, &numbering.interface, &numbering.vertices, D);
     }
 
     /// Collective. `driven` has a displacement for each of [`Constraints::driven`]; `displacement` gets one for

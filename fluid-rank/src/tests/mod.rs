@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod conservation;
+mod partitions;
 mod shock_tube;
 
 use std::f64::consts::PI;

@@ -30,7 +30,7 @@ pub fn execute(Cli { command, options }: &Cli, world: &Comm) -> Result<()> {
             world.on_root(|| example::execute(world, name.as_deref(), dir.as_deref(), options)).map(drop)
         }
         Command::Check { case } => check::execute(world, case, options),
-        Command::Run { case } => run::execute(world, case, options),
+        Command::Run(command) => run::execute(world, command, options),
         Command::Steady { case, elastic } => steady::execute(world, case, *elastic, options),
         Command::Modes { case, count } => modes::execute(world, case, *count as usize, options),
         Command::Flutter(search) => flutter::execute(world, search, options),

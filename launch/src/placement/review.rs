@@ -118,15 +118,15 @@ fn relocate(simulation: &mut Simulation, settings: &Settings, folder: &Path, rol
 
 /// Collective. Whether another placement would have been faster, judging by the whole run.
 pub fn advise(simulation: &Simulation, stepping: &Stepping) -> Balance {
-    let mut balance = Balance::default();
-    if simulation.world.size() == 1 {
+    let (mut balance, steps) = (Balance::default(), stepping.steps - stepping.restored_steps);
+    if simulation.world.size() == 1 || steps == 0 {
         return balance;
     }
     if simulation.groups.is_oversubscribed {
         balance.advice = Some("Ranks shared cores, so these times say nothing about the placement.".into());
         return balance;
     }
-    let step = Usage::default().plus(1.0 / stepping.steps as f64, &Usage::so_far());
+    let step = Usage::default().plus(1.0 / steps as f64, &Usage::so_far());
     let comparison = Comparison::new(simulation, stepping, step, true);
     balance.advice = Some(match comparison.better() {
         Some((_, ranks, saved)) => {

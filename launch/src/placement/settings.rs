@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use aerolace_common::case::{Range, Section};
 use aerolace_common::{Origin, Result};
 
+use super::Roles;
 use crate::console::counted;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,6 +32,8 @@ pub struct ParallelSettings {
     /// The folder of a stored partition.
     pub partition: Option<PathBuf>,
     pub partition_origin: Origin,
+    /// The roles and speeds of a run that is resumed on the same ranks. Timing them again would change its bits.
+    pub resumed: Option<(Roles, Vec<f64>)>,
 }
 
 impl ParallelSettings {
@@ -44,6 +47,7 @@ impl ParallelSettings {
             speeds_origin: section.origin("speeds"),
             partition: section.file("partition").optional()?,
             partition_origin: section.origin("partition"),
+            resumed: None,
         })
     }
 

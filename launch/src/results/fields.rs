@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use aerolace_common::checkpoint::Archive;
 use aerolace_common::output::{Piece, Series};
 use aerolace_common::{Point, Result};
 use aerolace_coupler::Nodal;
@@ -21,6 +22,14 @@ impl FieldFiles {
             fluid: groups.fluid.as_ref().map(|comm| Series::new(comm, folder, "fluid")),
             structure: groups.structure.as_ref().map(|comm| Series::new(comm, folder, "structure")),
         }
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive) {
+        self.fluid.iter_mut().chain(&mut self.structure).for_each(|series| series.persist(archive));
+    }
+
+    pub fn drop_later_frames(&self) -> Result<()> {
+        self.fluid.iter().chain(&self.structure).try_for_each(Series::drop_later_frames)
     }
 
     /// Each field has its own clock, since some schemes keep them half a step apart.

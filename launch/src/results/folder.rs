@@ -12,7 +12,7 @@ use aerolace_common::{Error, Origin, Result};
 use crate::cli::Options;
 
 /// Everything that a command may write. `--overwrite` removes these and nothing else.
-const ENTRIES: [&str; 18] = [
+const ENTRIES: [&str; 19] = [
     "summary.json",
     "case.toml",
     "history.csv",
@@ -31,6 +31,7 @@ const ENTRIES: [&str; 18] = [
     "submit.sh",
     "timeline.json",
     "runs",
+    "checkpoints",
 ];
 
 pub struct Folder {

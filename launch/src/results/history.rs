@@ -1,6 +1,7 @@
 //! `history.csv`, and the other tables.
 
 use std::fs::File;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use aerolace_common::{Error, Origin, Point, Result};
@@ -23,7 +24,9 @@ const ENERGIES: [&str; 5] = ["structure_energy", "fluid_energy", "work_received"
 /// Each row reaches the file as it is written, so that a run that dies leaves all of them.
 pub struct History {
     path: PathBuf,
-    writer: csv::Writer<File>,
+    file: File,
+    /// Of the whole rows.
+    length: u64,
 }
 
 impl History {
@@ -34,23 +37,29 @@ impl History {
         names.extend(first.coefficients.iter().flat_map(|_| ["cl", "cd", "cm"].map(String::from)));
         names.extend((1..=first.modes.len()).map(|mode| format!("mode_{mode}")));
         names.extend(ENERGIES.map(String::from));
-        let mut writer = csv::WriterBuilder::new()
-            .has_headers(false)
-            .from_path(&path)
-            .map_err(|cause| Error::writing(&path, cause))?;
-        writer.write_record(names).map_err(|cause| Error::writing(&path, cause))?;
-        Ok(Self { path, writer })
+        let file = File::create(&path).map_err(|cause| Error::writing(&path, cause))?;
+        let mut history = Self { path, file, length: 0 };
+        history.append(names).map(|()| history)
     }
 
     pub fn write(&mut self, row: &Row) -> Result<()> {
         let coefficients = row.coefficients.as_slice().as_flattened();
         // Twelve digits print 3 × 0.1 as 0.3.
         let time: f64 = format!("{:.11e}", row.time).parse().unwrap_or(row.time);
-        let record = (row.step, time, row.probes, row.force_and_moment, coefficients, row.modes, row.energies);
-        self.writer
-            .serialize(record)
-            .and_then(|()| Ok(self.writer.flush()?))
-            .map_err(|cause| Error::writing(&self.path, cause))
+        self.append((row.step, time, row.probes, row.force_and_moment, coefficients, row.modes, row.energies))
+    }
+
+    fn append(&mut self, record: impl serde::Serialize) -> Result<()> {
+        let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
+        writer.serialize(record).expect("memory takes any row");
+        let line = writer.into_inner().expect("memory needs no flush");
+        self.file.write_all(&line).map_err(|cause| {
+            // A disk that fills up may have taken half of the row.
+            let _ = self.file.set_len(self.length);
+            Error::writing(&self.path, cause)
+        })?;
+        self.length += line.len() as u64;
+        Ok(())
     }
 }
 

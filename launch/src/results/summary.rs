@@ -26,6 +26,8 @@ pub struct Summary {
     pub scheme: Option<String>,
     pub steps: Option<usize>,
     pub time: Option<f64>,
+    /// The step that the run last resumed from. `seconds` covers the time since.
+    pub resumed_from: Option<usize>,
     pub ranks: Option<Ranks>,
     pub balance: Option<Balance>,
     pub size: Option<Size>,

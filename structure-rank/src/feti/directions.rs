@@ -1,5 +1,6 @@
 //! Conjugate gradients on the multipliers, with search directions kept from one solve to the next.
 
+use aerolace_common::checkpoint::Archive;
 use aerolace_common::comm::Comm;
 
 use super::interface::Interface;
@@ -26,6 +27,15 @@ impl Directions {
     pub fn new(comm: &Comm, size: usize) -> Self {
         let first = ((FIRST_VALUES / comm.sum(size as f64)) as usize).clamp(FIRST_DIRECTIONS[0], FIRST_DIRECTIONS[1]);
         Self { first, forces: Vec::new(), jumps: Vec::new() }
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive, copies: &[u64]) {
+        let count = archive.count("structure.feti.directions", self.forces.len());
+        [&mut self.forces, &mut self.jumps].into_iter().for_each(|kept| kept.resize(count, vec![0.0; copies.len()]));
+        for (index, (force, jump)) in self.forces.iter_mut().zip(&mut self.jumps).enumerate() {
+            let pairs = force.iter_mut().zip(jump).flat_map(|(force, jump)| [force, jump]);
+            archive.rows(&format!("structure.feti.direction.{index}"), copies, 2, pairs);
+        }
     }
 
     pub fn forget(&mut self) {

@@ -12,6 +12,7 @@ mod subdomain;
 
 use std::ops::Range;
 
+use aerolace_common::checkpoint::Archive;
 use aerolace_common::comm::Comm;
 use aerolace_common::{Error, Result};
 use serde::{Deserialize, Serialize};
@@ -133,6 +134,11 @@ impl Feti {
             format!("FETI-DP left a residual of {:.1e} after {iterations} iterations", left / load),
             "use fewer `structure.subdomains` (1 is a direct solve), or a larger `structure.tolerance`",
         ))
+    }
+
+    /// `copies` names the entries of an interface vector.
+    pub fn persist(&mut self, archive: &mut Archive, copies: &[u64]) {
+        self.dual.iter_mut().for_each(|dual| dual.directions.persist(archive, copies));
     }
 
     #[cfg(test)]

@@ -1,6 +1,7 @@
 mod fit;
 mod meshes;
 mod pressure;
+mod properties;
 mod scattered;
 
 use aerolace_common::comm::testing::on_ranks;

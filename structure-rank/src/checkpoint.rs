@@ -1,0 +1,143 @@
+//! The structure's part of a checkpoint, by the unknowns' numbers in the whole model.
+//!
+//! That is enough for any subdomains. Where they are the same as before, each one's own copy of its interface and
+//! FETI-DP's directions come back too, and so does every bit of the run.
+
+use aerolace_common::checkpoint::Archive;
+use aerolace_common::stored::hash;
+use aerolace_common::{Origin, Result};
+
+use crate::prepare::Part;
+use crate::system::{Blend, Solver, System};
+use crate::time::State;
+
+/// A model reduced to modes is the same on other ranks only as far as its modes have converged.
+const SAME_MATRIX: f64 = 1e-6;
+const SAME_SHAPE: f64 = 1e-4;
+const SAME_PLACE: f64 = 1e-11;
+
+const VECTORS: [&str; 5] = ["displacement", "velocity", "acceleration", "mean_velocity", "mean_load"];
+const LOAD: usize = 4;
+
+/// Collective. Saves what tells this model from others, or refuses to restore onto another.
+pub(crate) fn identify(
+    archive: &mut Archive,
+    part: &Part,
+    system: &System,
+    dofs: usize,
+    origin: &Origin,
+) -> Result<()> {
+    let refuse = |problem: String| origin.error(problem, "resume with the model of that run, or start a new one");
+    let stored = archive.count("structure.unknowns", dofs);
+    let problem = format!("the structure has {dofs} unknowns, but the checkpoint's has {stored}");
+    system.comm.agree(if stored == dofs { Ok(()) } else { Err(refuse(problem)) })?;
+
+    let (nodes, numbers) = (part.node_numbers.iter().map(|&node| node.into()).collect::<Vec<u64>>(), numbers(system));
+    let points: Vec<f64> = part.model.nodes.iter().flat_map(|node| node.at).collect();
+    // How the nodes follow one uneven motion of the unknowns shows the supports, the links and any mode shapes.
+    let uneven: Vec<f64> = numbers.iter().map(|number| (1 + number % 7) as f64).collect();
+    let mut faults = Vec::new();
+    for (name, what, values, tolerance) in [
+        ("structure.points", "position", points, SAME_PLACE),
+        ("structure.links", "supports, links or mode shapes", part.map.motions(&uneven).into_flattened(), SAME_SHAPE),
+    ] {
+        let size = system.comm.max(values.iter().fold(0.0, |size, x| x.abs().max(size)));
+        let node =
+            archive.first_difference(name, &nodes, values, |_, now, then| (now - then).abs() <= tolerance * size);
+        faults.extend(node.map(|node| format!("the {what} of node {}", part.model.nodes[node].id)));
+    }
+    for (what, matrix) in [("stiffness", &system.stiffness), ("mass", &system.mass)] {
+        let is_close = |_, now: f64, then: f64| (now - then).abs() <= SAME_MATRIX * now.abs();
+        let diagonal = system.assembled_diagonal(matrix);
+        let index = archive.first_difference(&format!("structure.{what}"), &numbers, diagonal, is_close);
+        faults.extend(index.map(|index| match &system.solver {
+            Solver::Subdomains { unknowns, .. } => format!("the {what} at node {}", unknowns[index].node_id),
+            Solver::Modal { .. } => format!("the {what} of mode {}", index + 1),
+        }));
+    }
+    let fault = faults.first().map(|fault| refuse(format!("the structure differs from the checkpoint's in {fault}")));
+    system.comm.agree(fault.map_or(Ok(()), Err))
+}
+
+/// Collective.
+pub(crate) fn persist(archive: &mut Archive, system: &mut System, state: &mut State) -> Result<()> {
+    let has_stepped = archive.count("structure.has_stepped", state.has_stepped().into()) == 1;
+    let (numbers, copies) = (numbers(system), Copies::new(system));
+    let is_same_division = archive.count("structure.division", copies.fingerprint) == copies.fingerprint;
+    for (index, (name, vector)) in VECTORS.into_iter().zip(state.vectors(has_stepped)).enumerate() {
+        let mut whole = vector.clone();
+        if index == LOAD {
+            system.sum_copies(&mut whole);
+        }
+        archive.rows(&format!("structure.{name}"), &numbers, 1, &mut whole);
+        if archive.is_restoring() {
+            *vector = whole;
+            if index == LOAD {
+                let mut holders = vec![1.0; vector.len()];
+                system.sum_copies(&mut holders);
+                vector.iter_mut().zip(holders).for_each(|(load, holders)| *load /= holders);
+            }
+        }
+        if is_same_division {
+            let interior = vector.len() - copies.ids.len();
+            archive.rows(&format!("structure.copies.{name}"), &copies.ids, 1, &mut vector[interior..]);
+        }
+    }
+    if has_stepped && is_same_division { persist_directions(archive, system, &copies.ids) } else { Ok(()) }
+}
+
+/// They belong to one matrix, which is factorised again.
+fn persist_directions(archive: &mut Archive, system: &mut System, copies: &[u64]) -> Result<()> {
+    let Solver::Subdomains { factors, .. } = &system.solver else { return Ok(()) };
+    let mut blend = factors.as_ref().map_or(Blend { stiffness: 1.0, mass: 1.0, dampers: 0.0 }, |(blend, _)| *blend);
+    archive.numbers("structure.feti.matrix", [&mut blend.stiffness, &mut blend.mass, &mut blend.dampers]);
+    system.factorise(blend)?;
+    if let Solver::Subdomains { factors: Some((_, feti)), .. } = &mut system.solver {
+        feti.persist(archive, copies);
+    }
+    Ok(())
+}
+
+fn numbers(system: &System) -> Vec<u64> {
+    match &system.solver {
+        Solver::Subdomains { unknowns, .. } => unknowns.iter().map(|unknown| unknown.number.into()).collect(),
+        Solver::Modal { omegas } => (0..omegas.len() as u64).collect(),
+    }
+}
+
+/// The unknowns that have several holders, which end a rank's vectors.
+struct Copies {
+    /// The holder in the upper half, and the unknown in the lower. A holder is a subdomain, or for modes a rank.
+    ids: Vec<u64>,
+    /// Of all holders' unknowns and primal unknowns.
+    fingerprint: usize,
+}
+
+impl Copies {
+    fn new(system: &System) -> Self {
+        // For each holder here, its unknowns, and its primal unknowns' numbers and members.
+        let holders: Vec<(Vec<u32>, Vec<usize>)> = match &system.solver {
+            Solver::Modal { omegas } => vec![((0..omegas.len() as u32).collect(), Vec::new())],
+            Solver::Subdomains { layout, .. } => Vec::from_iter(layout.boundaries.iter().map(|boundary| {
+                let primals =
+                    boundary.primals.iter().flat_map(|primal| [&primal.number].into_iter().chain(&primal.members));
+                (layout.interface[boundary.range.clone()].to_vec(), primals.copied().collect())
+            })),
+        };
+        let of_words =
+            |words: &mut dyn Iterator<Item = u64>| hash(&words.flat_map(u64::to_le_bytes).collect::<Vec<_>>());
+        let describe = |(unknowns, primals): &(Vec<u32>, Vec<usize>)| {
+            of_words(
+                &mut unknowns.iter().map(|&number| number.into()).chain(primals.iter().map(|&number| number as u64)),
+            )
+        };
+        let everywhere: Vec<Vec<u64>> = system.comm.all_gather(holders.iter().map(describe).collect());
+        let first = everywhere[..system.comm.rank()].iter().flatten().count() as u64;
+        let ids = holders
+            .iter()
+            .zip(first..)
+            .flat_map(|((unknowns, _), holder)| unknowns.iter().map(move |&number| holder << 32 | u64::from(number)));
+        // A real holds 52 bits exactly.
+        Self { ids: ids.collect(), fingerprint: (of_words(&mut everywhere.into_iter().flatten()) >> 12) as usize }
+    }
+}
