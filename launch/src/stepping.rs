@@ -65,13 +65,17 @@ impl<'a> Stepping<'a> {
         origin: &Origin,
     ) -> Result<Self> {
         let mut stepping = Self::new(simulation, settings, folder);
+        // Before the flow is restored: a fixed step that has served so far is not judged again.
+        let planned = simulation.plan_subcycles(stepping.coupling, settings.is_implicit())?;
         stepping.persist(simulation, archive, origin)?;
+        if stepping.coupling.subcycles.is_some() {
+            stepping.subcycles = planned;
+        }
         stepping.restored_steps = stepping.steps;
         if stepping.steps > stepping.coupling.steps {
             let problem = format!("the run has reached step {}, which is past `coupling.end`", stepping.steps);
             return Err(origin.error(problem, format!("set it to {:e} or later", stepping.time() as f32)));
         }
-        stepping.subcycles = simulation.plan_subcycles(stepping.coupling, settings.is_implicit())?;
         Ok(stepping)
     }
 
@@ -100,6 +104,7 @@ impl<'a> Stepping<'a> {
     pub fn persist(&mut self, simulation: &mut Simulation, archive: &mut Archive, origin: &Origin) -> Result<()> {
         simulation.persist(archive, origin)?;
         self.steps = archive.count("run.steps", self.steps);
+        self.subcycles = archive.count("run.subcycles", self.subcycles);
         if simulation.world.is_root() {
             self.monitor.persist(archive, self.steps);
         }

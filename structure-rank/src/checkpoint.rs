@@ -47,9 +47,13 @@ pub(crate) fn identify(
         faults.extend(node.map(|node| format!("the {what} of node {}", part.model.nodes[node].id)));
     }
     for (what, matrix) in [("stiffness", &system.stiffness), ("mass", &system.mass)] {
-        let is_close = |_, now: f64, then: f64| (now - then).abs() <= SAME_MATRIX * now.abs();
-        let diagonal = system.assembled_diagonal(matrix);
-        let index = archive.first_difference(&format!("structure.{what}"), &numbers, diagonal, is_close);
+        // The product shows what the diagonal cannot, such as a mirrored lay-up.
+        let (diagonal, mut product) = (system.assembled_diagonal(matrix), matrix.times(&uneven));
+        system.sum_copies(&mut product);
+        let rows =
+            diagonal.into_iter().zip(product).flat_map(|(own, sum)| [own, if own > 0.0 { sum / own } else { 0.0 }]);
+        let is_close = |column, now: f64, then: f64| (now - then).abs() <= SAME_MATRIX * (now.abs() + column as f64);
+        let index = archive.first_difference(&format!("structure.{what}"), &numbers, rows.collect(), is_close);
         faults.extend(index.map(|index| match &system.solver {
             Solver::Subdomains { unknowns, .. } => format!("the {what} at node {}", unknowns[index].node_id),
             Solver::Modal { .. } => format!("the {what} of mode {}", index + 1),
