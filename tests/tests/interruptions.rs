@@ -165,3 +165,12 @@ fn a_full_disk_ends_the_run_and_spares_the_checkpoints() {
         assert_eq!(study.resume(&out).succeeded().history("step"), Vec::from_iter((0..=STEPS).map(|step| step as f64)));
     }
 }
+
+#[test]
+fn two_runs_cannot_share_a_folder() {
+    let study = endless(1);
+    let mut running = study.start("run", "out");
+    running.wait_for_rows(1);
+    study.resume(&running.out).failed(2, &["another run is writing"]);
+    study.start("run --overwrite", "out").finish().failed(2, &["another run is writing"]);
+}
