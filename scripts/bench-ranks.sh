@@ -17,7 +17,7 @@ read -r first_core second_core _ < <(taskset -cp $$ | sed 's/.*: //' | awk -F'[,
 # Sets `keys` to the flags for each KEY=VALUE.
 keys() {
     keys=()
-    for assignment in output.every=0 "$@"; do keys+=(--set "$assignment"); done
+    for assignment in output.every=0 checkpoint.every=0 "$@"; do keys+=(--set "$assignment"); done
 }
 
 # Sets `keys` to STEPS steps of SUBCYCLES subcycles each, well inside the CFL limit, at this fluid REFINE, and any more.
@@ -115,7 +115,7 @@ halves() {
     echo "Two fluid ranks against two independent half-size runs: vertices, million edges a second for each core"
     local repeat pairs=() halves=()
     for repeat in $(seq "$repeats"); do
-        timed_keys 4 60 2 parallel.placement=shared fluid.mesh.cells_across=3.0
+        timed_keys 4 60 2 parallel.placement=shared fluid.mesh.cells_across=3
         quietly run "pair-$repeat" -n 2 --set fluid.mesh.cells_across=6 --set structure.model.width=0.2
         quietly run "left-$repeat" &
         quietly run "right-$repeat"
@@ -135,9 +135,9 @@ large_keys() {
 
 large() {
     echo "Large cases on two ranks: vertices, unknowns, seconds of set-up and of a step, GB, then µs, µs and bytes a vertex"
-    large_keys 3.9 5.2 5 parallel.placement=shared
+    large_keys 4.05 5.2 5 parallel.placement=shared
     quietly run large-1 -n 2
-    large_keys 8.8 16.3 51 parallel.placement=shared
+    large_keys 9.15 16.3 51 parallel.placement=shared
     quietly run large-10 -n 2
     figures '.[] | [.seconds.setup + .seconds.steady, step, (.peak_rss_bytes | add / 1e9)] as $costs | .size.vertices as $n
         | [$n, .size.structure_dofs, ($costs[] | short), ($costs[0, 1] * 1e6 / $n | short), ($costs[2] * 1e9 / $n | round)]
@@ -146,7 +146,7 @@ large() {
 
 memory() {
     echo "Resident MB of 16 fluid ranks after stepping: mean, largest, and the largest peak"
-    large_keys 5 1 1 parallel.structure_ranks=1
+    large_keys 3.5 1 1 parallel.structure_ranks=1
     quietly run memory -n 17
     "$aerolace" partition "$panel" "$out/parts" --ranks 16 --overwrite "${keys[@]}" >"$out/parts.log"
     quietly run memory-stored -n 17 --set "parallel.partition=$(realpath "$out/parts")"
@@ -155,9 +155,8 @@ memory() {
 }
 
 projection() {
-    large_keys 8.8 16.3 51
-    quietly plan projection --ranks 1024 --steps 4 -n 2 --latency 2e-6 --bandwidth 1e10 --set coupling.subcycles=500 \
-        --set coupling.step=1.4e-4 --set coupling.end=0.1
+    large_keys 5 7.3 64 coupling.subcycles=40 coupling.step=2e-5 coupling.end=0.1
+    quietly plan projection --ranks 1024 --steps 8 -n 2 --latency 2e-6 --bandwidth 1e10
     cat "$out/projection.log"
 }
 

@@ -76,6 +76,26 @@ fn auto_says_why_and_gives_the_same_result_whatever_it_chooses() {
     assert_eq!(files, frames * if ranks == 1 { 1 } else { ranks + 1 });
 }
 
+/// The fluid costs many times the structure, and starts on a rank that is said to be slow. So it must move.
+#[test]
+fn a_run_moves_to_better_ranks_and_a_search_does_so_once() {
+    if std::thread::available_parallelism().unwrap().get() < 2 {
+        return println!("skipped: steps are not timed on one core");
+    }
+    let alone = panel("panel-2d").set("fluid.mesh.refine", 0.6).set("coupling.end", 0.06);
+    let case = alone.set("parallel.placement", "split").set("parallel.speeds", "[0.3, 1]").on_ranks(2);
+    let moved = case.run();
+    assert_eq!(moved.part("/seconds_by_rank/0/holds"), "structure", "{}", moved.printed);
+    assert!(moved.printed.contains("with the structure on rank 0"));
+    let alone = alone.run();
+    assert_agree(&moved, &alone);
+    assert_eq!(moved.part("/work"), alone.part("/work"));
+
+    let search = case.execute("flutter --vary flow.mach --from 2.5 --to 2.6");
+    assert!(search.number("/flutter/runs") > 1.0 && search.printed.matches("  placement  ").count() == 1);
+    assert_eq!(search.part("/seconds_by_rank/0/holds"), "structure");
+}
+
 #[test]
 fn parts_follow_the_speeds_of_the_ranks() {
     let case = panel("panel-2d").set("fluid.mesh.refine", 0.5).set("structure.subdomains", 4);

@@ -106,6 +106,17 @@ pub fn describe_speeds(speeds: &[f64]) -> Option<String> {
     Some(runs.collect::<Vec<_>>()).filter(|runs| runs.len() > 1).map(|runs| runs.join(", "))
 }
 
+/// Which ranks these roles give the structure, unless they are the last, as `structure_ranks` would have it.
+pub fn describe_roles(roles: &[bool]) -> Option<String> {
+    let ranks = Vec::from_iter((0..roles.len()).filter(|&rank| roles[rank]));
+    let run = |run: &[usize]| match run {
+        [first, .., last] => format!("{first} to {last}"),
+        _ => run[0].to_string(),
+    };
+    let runs = Vec::from_iter(ranks.chunk_by(|a, b| a + 1 == *b).map(run)).join(", ");
+    (!roles.is_sorted()).then(|| format!("the structure on rank{} {runs}", if ranks.len() > 1 { "s" } else { "" }))
+}
+
 fn first_choice(
     world: &Comm,
     settings: &Settings,

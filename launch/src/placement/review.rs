@@ -6,7 +6,7 @@ use std::time::Duration;
 use aerolace_common::{Error, Result};
 use aerolace_coupler::allocation::{Group, StepTime};
 
-use super::{Choice, Groups, Placement, Roles, costs};
+use super::{Choice, Groups, Placement, Roles, costs, describe_roles};
 use crate::console::{duration, rounded, say};
 use crate::results::{Balance, RankSeconds, Ranks};
 use crate::settings::Settings;
@@ -92,11 +92,13 @@ fn decide(comparison: &Comparison, ranks: &Ranks, steps: usize) -> (Option<Roles
     let StepTime { fluid, structure, total, .. } = comparison.present;
     let [fluid, structure, present] = [fluid, structure, total].map(duration);
     let timed = format!("the fluid took {fluid} a step and the structure {structure}");
-    let Some((_, other, time)) = &comparison.other else { return (None, timed) };
+    let Some((roles, other, time)) = &comparison.other else { return (None, timed) };
+    let place = roles.as_deref().and_then(describe_roles).map(|place| format!(" with {place}")).unwrap_or_default();
+    let other = format!("{other}{place}");
     let (time, spent) = (duration(*time), Seconds::measured());
     match comparison.better() {
         Some((roles, _, saved)) if saved * steps as f64 > spent.setup + spent.steady + spent.stepping => {
-            (Some(roles.clone()), format!("when {ranks}, {timed}. A step should now take {time} instead of {present}"))
+            (Some(roles.clone()), format!("when {ranks}, {timed}. A step should now take {time}{place}, not {present}"))
         }
         Some(_) => (None, format!("{other} would take {time} a step, not {present}, but moving would cost more")),
         None => (None, format!("{timed}. That makes {present}, against {time} if {other}")),
@@ -129,10 +131,12 @@ pub fn advise(simulation: &Simulation, stepping: &Stepping) -> Balance {
     let step = Usage::default().plus(1.0 / steps as f64, &Usage::so_far());
     let comparison = Comparison::new(simulation, stepping, step, true);
     balance.advice = Some(match comparison.better() {
-        Some((_, ranks, saved)) => {
+        Some((roles, ranks, saved)) => {
             balance.better = Some(ranks.clone());
             let percent = 100.0 * saved / comparison.present.total;
-            format!("Steps should take {percent:.0}% less time if {ranks}: set {}.", ranks.keys())
+            let place = roles.as_deref().and_then(describe_roles);
+            let how = place.map_or(format!("set {}", ranks.keys()), |place| format!("put {place} with `--role`"));
+            format!("Steps should take {percent:.0}% less time if {ranks}: {how}.")
         }
         None => "No other placement of these ranks should be much faster.".into(),
     });

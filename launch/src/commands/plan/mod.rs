@@ -15,7 +15,7 @@ pub use words::table;
 use crate::cli::{Options, Planning};
 use crate::console::{say, say_table};
 use crate::job::{Job, introduce, read_case};
-use crate::placement::{Choice, Placement, Speeds, costs, machine};
+use crate::placement::{Choice, Placement, Speeds, costs, describe_roles, machine};
 use crate::results::{Folder, Plan, PlanCosts, Prediction, Ranks, Summary, rows_to_csv};
 use crate::settings::{Coupling, Needs, Settings};
 use crate::simulation::Simulation;
@@ -76,7 +76,9 @@ pub fn execute(world: &Comm, command: &Planning, options: &Options) -> Result<()
     words::describe(&plan, &costs, &speeds, measured.is_some(), command).iter().for_each(|line| say(world, line));
     say_table(world, table(&plan));
     job.summary.scheme = Some(own.name().into());
-    job.summary.verdict = Some(words::verdict(&plan, costs.subdomains));
+    let split = costs.best_split(&own, &Group::new(&speeds)).filter(|_| plan.choice.placement == "split");
+    let place = split.and_then(|split| describe_roles(&split.structure_ranks(&speeds)));
+    job.summary.verdict = Some(words::verdict(&plan, place, costs.subdomains));
     if simulation.groups.is_oversubscribed {
         job.summary.warnings.push("ranks shared cores, so these costs are not valid. Measure on fewer ranks.".into());
     }

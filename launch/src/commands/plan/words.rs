@@ -71,10 +71,12 @@ fn by_scheme(plan: &Plan) -> impl Iterator<Item = &[Prediction]> {
     plan.predictions.chunk_by(|a, b| a.scheme == b.scheme)
 }
 
-pub fn verdict(plan: &Plan, subdomains: usize) -> String {
+/// `place` says where the chosen split has the structure, if not on the last ranks.
+pub fn verdict(plan: &Plan, place: Option<String>, subdomains: usize) -> String {
     let (choice, kind) = (&plan.choice, if plan.projection { "projected" } else { "predicted" });
     let (scheme, time, ranks) = (&choice.scheme, duration(choice.seconds), counted(plan.ranks, "rank"));
-    let mut lines = vec![format!("For {scheme} on {ranks}, set {}: {time} a step, {kind}.", choice.ranks().keys())];
+    let how = place.map_or(format!("set {}", choice.ranks().keys()), |place| format!("put {place} with `--role`"));
+    let mut lines = vec![format!("For {scheme} on {ranks}, {how}: {time} a step, {kind}.")];
     let split_wins = by_scheme(plan).filter(|rows| rows.get(1).is_some_and(|split| split.seconds < rows[0].seconds));
     let split_wins: Vec<&str> = split_wins.map(|rows| rows[0].scheme.as_str()).collect();
     lines.extend((plan.ranks > 1).then(|| match split_wins.is_empty() {

@@ -47,7 +47,8 @@ pub fn study(case: &Case, settings: &Settings, command: &Scale, options: &Option
         let (mut case, overrides) = (case.clone(), overrides.concat());
         overrides.iter().try_for_each(|assignment| case.set("scale's", assignment))?;
         Settings::read(&case, Needs::EVERYTHING)?;
-        let overrides = [&options.set[..], &overrides, &["output.every=0".into()]].concat();
+        let overrides =
+            [&options.set[..], &overrides, &["output.every=0", "checkpoint.every=0"].map(String::from)].concat();
         Ok(Task { name, title, ranks, plans_for: None, case: file.clone(), overrides })
     };
     let (fewest, most) = (axes.ranks[0], axes.ranks[axes.ranks.len() - 1]);
