@@ -1,13 +1,26 @@
 export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
 CARGO_FLAGS := --release --locked
+AEROLACE := $(or $(CARGO_TARGET_DIR),target)/release/aerolace
 
-.PHONY: setup build test validate
-
-setup:
-	@scripts/setup.sh
+.PHONY: build setup demo test validate bench
 
 build: setup
 	cargo build $(CARGO_FLAGS)
 
-test: build
+setup:
+	@scripts/setup.sh
+
+demo: build
+	$(AEROLACE) run examples/panel-3d/case.toml -n 2 --out results/demo --overwrite
+	@echo "ParaView opens results/demo/fluid.pvd and results/demo/structure.pvd."
+
+test: setup
 	cargo test $(CARGO_FLAGS)
+
+# Rewrites the tables of docs/validation.md. ONLY=panel runs the checks with that word in their name.
+validate: setup
+	AEROLACE_UPDATE_DOCS=1 cargo test $(CARGO_FLAGS) --no-fail-fast --tests -- --include-ignored $(ONLY)
+
+bench: build
+	@scripts/setup.sh openfoam
+	scripts/bench-stage.sh $(AEROLACE)
