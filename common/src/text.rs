@@ -1,5 +1,8 @@
 //! The one place that turns a user's file into text, and a user's word into a number.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -8,12 +11,25 @@ use crate::{Origin, Result};
 
 /// Reads a file. A failure is the user's mistake, reported at `named_at`, the place that named the file.
 pub fn read_bytes(path: &Path, named_at: &Origin) -> Result<Vec<u8>> {
-    std::fs::read(path).map_err(|cause| {
+    std::fs::read(path).inspect(|bytes| remember(bytes)).map_err(|cause| {
         named_at.error(
             format!("cannot read {}: {cause}", path.display()),
             "check the path; a path inside a file is relative to that file's folder",
         )
     })
+}
+
+thread_local! {
+    static FINGERPRINTS: RefCell<BTreeSet<u64>> = const { RefCell::new(BTreeSet::new()) };
+}
+
+fn remember(bytes: &[u8]) {
+    FINGERPRINTS.with_borrow_mut(|known| known.insert(BuildHasherDefault::<DefaultHasher>::new().hash_one(bytes)));
+}
+
+/// A hash of each file that this thread has read since it last asked, however deeply the file was included.
+pub fn take_fingerprints() -> BTreeSet<u64> {
+    FINGERPRINTS.take()
 }
 
 /// [`read_bytes`], then [`decode`].

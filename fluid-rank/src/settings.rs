@@ -67,7 +67,7 @@ impl FluidSettings {
         Ok(mesh)
     }
 
-    /// `None` for a mesh file, which must be read to know.
+    /// `None` for a mesh file whose dimension the case does not state.
     pub fn dimension(&self) -> Option<usize> {
         self.mesh.dimension()
     }

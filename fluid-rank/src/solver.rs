@@ -134,7 +134,8 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
 
     fn settle(&mut self, displacement: &[Point]) -> Result<Convergence> {
         self.integrator = None;
-        self.deform(displacement)?;
+        let deformed = self.deform(displacement);
+        self.domain.comm().agree(deformed)?;
         self.domain.rest_at_end();
         self.restart_states();
         let flow = &mut self.domain.flow;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use aerolace_common::case::Case;
 use aerolace_common::comm::{Comm, set_timeout};
-use aerolace_common::{Origin, Result};
+use aerolace_common::{Origin, Result, text};
 use aerolace_fluid_rank::FluidRank;
 use tracing::info_span;
 
@@ -21,8 +21,11 @@ use crate::{failure, report, timeline};
 
 /// Every rank reads the case itself. All get the same error, or the same case.
 pub fn read_case(world: &Comm, file: &Path, options: &Options, needs: Needs) -> Result<(Case, Settings)> {
-    let read = settings::load(file, &options.set).and_then(|case| Ok((Settings::read(&case, needs)?, case)));
-    let (settings, case) = world.agree(read)?;
+    let mut case = world.agree(settings::load(file, &options.set))?;
+    // The case is known by its settings, whatever its comments and layout.
+    text::take_fingerprints();
+    settings::state_dimension(world, &mut case)?;
+    let settings = world.agree(Settings::read(&case, needs))?;
     settings.long_run.timeout.into_iter().for_each(|limit| set_timeout(limit, failure::time_out));
     let mut hasher = DefaultHasher::new();
     (env!("CARGO_PKG_VERSION"), &settings.as_run).hash(&mut hasher);

@@ -3,6 +3,8 @@
 use std::path::Path;
 
 use aerolace_common::case::{Case, Range, Section};
+use aerolace_common::comm::Comm;
+use aerolace_common::mesh::Mesh;
 use aerolace_common::{Origin, Point, Result};
 use aerolace_coupler::{Scheme, TransferSettings};
 use aerolace_fluid_rank::{FluidSettings, FreeStream, MeshDefaults};
@@ -61,6 +63,8 @@ pub struct Initial {
     pub mode: Option<usize>,
     pub amplitude: f64,
     pub velocity: f64,
+    /// Whether the mode is added to the static equilibrium. `None` leaves that to the command.
+    pub equilibrium: Option<bool>,
     pub mode_origin: Origin,
 }
 
@@ -91,6 +95,20 @@ pub fn load(file: &Path, overrides: &[String]) -> Result<Case> {
     };
     overrides.iter().try_for_each(|assignment| case.set("--set", assignment))?;
     Ok(case)
+}
+
+/// Collective. The structure's checks and defaults depend on the fluid's dimension, so a mesh file's is looked up.
+pub fn state_dimension(world: &Comm, case: &mut Case) -> Result<()> {
+    let look_up = || {
+        let copy = case.clone();
+        let mesh = copy.root().table("fluid")?.table("mesh")?;
+        if !copy.root().has("structure") || !mesh.has("file") || mesh.has("dimension") {
+            return Ok(None);
+        }
+        Mesh::read(&mesh.file("file").required()?, 1.0, &mesh.origin("file")).map(|mesh| Some(mesh.dimension))
+    };
+    let dimension: Option<usize> = world.broadcast(0, world.on_root(look_up)?);
+    dimension.map_or(Ok(()), |dimension| case.set("the mesh file's", &format!("fluid.mesh.dimension={dimension}")))
 }
 
 impl Settings {
@@ -149,7 +167,10 @@ fn read_flow(case: &Case, has_structure: bool) -> Result<(FreeStream, FluidSetti
     // A generated mesh takes its size from the structure, whose defaults depend on the mesh's dimension. So the
     // structure is first read for its size alone, from a copy that records nothing.
     let copy = case.clone();
-    let outline = has_structure.then(|| StructureSettings::read(&copy.root().table("structure")?, None)).transpose()?;
+    let is_generated = !copy.root().table("fluid")?.table("mesh")?.has("file");
+    let outline = (has_structure && is_generated)
+        .then(|| StructureSettings::read(&copy.root().table("structure")?, None))
+        .transpose()?;
     let defaults = MeshDefaults {
         mach: free_stream.mach,
         panel_size: outline.as_ref().and_then(StructureSettings::panel_size),
@@ -202,6 +223,7 @@ impl Initial {
             mode,
             amplitude: amplitude.unwrap_or(0.0),
             velocity: velocity.unwrap_or(0.0),
+            equilibrium: section.flag("equilibrium").optional()?,
             mode_origin: section.origin("mode"),
         })
     }

@@ -28,6 +28,8 @@ pub struct Simulation {
     /// Known on every rank.
     pub fluid_facts: Option<(FluidSize, Quality)>,
     pub structure_facts: Option<StructureFacts>,
+    /// [`Simulation::disturb_equilibrium`] has succeeded, and no step has followed.
+    is_near_equilibrium: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -53,6 +55,7 @@ impl Simulation {
             coupler: None,
             fluid_facts: None,
             structure_facts: None,
+            is_near_equilibrium: false,
         };
         simulation.rebuild(settings, true, true)?;
         Ok(simulation)
@@ -162,6 +165,31 @@ impl Simulation {
         let started =
             self.structure.as_mut().map(|structure| structure.start(initial.mode, initial.amplitude, initial.velocity));
         self.world.agree(started.unwrap_or(Ok(())))
+    }
+
+    /// Gives the structure the state that stepping starts from, unless it has just been given it.
+    pub fn prepare(&mut self, settings: &Settings) -> Result<()> {
+        match settings.initial.equilibrium {
+            Some(true) if self.is_near_equilibrium => {}
+            Some(true) => self.disturb_equilibrium(settings)?,
+            _ => self.disturb(settings)?,
+        }
+        self.is_near_equilibrium = false;
+        Ok(())
+    }
+
+    /// As [`Simulation::disturb`], but from the static equilibrium in the steady flow. All ranks get any error.
+    pub fn disturb_equilibrium(&mut self, settings: &Settings) -> Result<()> {
+        let _span = info_span!("steady").entered();
+        self.disturb(settings)?;
+        self.coupled(|coupler, fields| coupler.equilibrate(fields))?;
+        let (initial, structure) = (&settings.initial, self.structure.as_mut());
+        let disturbed = structure
+            .zip(initial.mode)
+            .map(|(structure, mode)| structure.disturb(mode, initial.amplitude, initial.velocity));
+        self.world.agree(disturbed.unwrap_or(Ok(())))?;
+        self.is_near_equilibrium = true;
+        Ok(())
     }
 
     /// Fixes the fluid's step if the case does, and returns the fluid steps in a coupling step for the present flow.

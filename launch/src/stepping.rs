@@ -15,6 +15,9 @@ use crate::results::{FieldFiles, History};
 use crate::settings::{Coupling, Settings};
 use crate::simulation::Simulation;
 
+/// Growth by this factor is leaving the linear range, and soon the mesh's.
+const BLOWN_UP: f64 = 20.0;
+
 /// What the analysis needs, for the start and each step. Only the root keeps it.
 #[derive(Default)]
 pub struct Record {
@@ -27,6 +30,25 @@ pub struct Record {
     pub ledgers: Vec<Ledger>,
     /// More than round-off in the pressure can give the structure, and far less than any real disturbance.
     pub round_off_energy: f64,
+}
+
+impl Record {
+    /// Whether the motion by this sample is [`BLOWN_UP`] times that of the first quarter of the way there. A static
+    /// load applied at the start moves the structure no faster than the square of time, which is 16-fold.
+    pub fn has_blown_up_by(&self, sample: usize) -> bool {
+        let energy = |sample: usize| self.structure_energy[sample];
+        let travel =
+            |sample: usize| self.modes.iter().map(|history| (history[sample] - history[0]).powi(2)).sum::<f64>();
+        let squares: [&dyn Fn(usize) -> f64; 2] = [&energy, &travel];
+        let has_grown = |square: &dyn Fn(usize) -> f64| {
+            (0..=sample.div_ceil(4)).rev().all(|early| square(sample) > BLOWN_UP.powi(2) * square(early))
+        };
+        sample >= 8 && squares.into_iter().any(has_grown)
+    }
+
+    pub fn has_blown_up(&self) -> bool {
+        self.has_blown_up_by(self.structure_energy.len() - 1)
+    }
 }
 
 pub struct Stepping<'a> {
@@ -48,7 +70,7 @@ impl<'a> Stepping<'a> {
     /// Finds the steady flow about the initial shape. Output goes to `folder`.
     pub fn start(simulation: &mut Simulation, settings: &'a Settings, folder: &'a Path) -> Result<Self> {
         let mut stepping = Self::new(simulation, settings, folder);
-        simulation.disturb(settings)?;
+        simulation.prepare(settings)?;
         simulation.coupled(|coupler, fields| coupler.start(fields)).map_err(|error| error.during("before step 1"))?;
         stepping.subcycles = simulation.plan_subcycles(stepping.coupling, settings.is_implicit())?;
         stepping.monitor.measure(simulation, false);

@@ -15,6 +15,8 @@ use crate::stepping::Record;
 const AMPLIFICATION: f64 = 4.0;
 /// Growth below this share of the frequency, 0.06% a period, is neutral for any purpose.
 const NEUTRAL: f64 = 1e-4;
+/// An uncertainty above this share of the frequency, 2% a period, is too wide to call anything neutral.
+const VAGUE: f64 = 3e-3;
 /// With fewer, the trapezoidal rule alone lowers a frequency by half a percent.
 const FEWEST_STEPS_A_PERIOD: f64 = 25.0;
 
@@ -23,6 +25,8 @@ pub struct Analysis {
     pub spurious_growth_rate: f64,
     /// How far the scheme may have moved the growth rate.
     pub scheme_doubt: f64,
+    /// The motion blew up, and only its start was fitted.
+    is_cut_short: bool,
     /// The structure's energy in the last quarter of the run over that in the quarter before.
     energy_ratio: f64,
 }
@@ -34,7 +38,17 @@ impl Analysis {
             .structure_energy
             .rchunks(record.structure_energy.len().div_ceil(4))
             .map(|quarter| quarter.iter().sum::<f64>());
-        let fit = if is_still { Err(NoFit::Still) } else { response::fit(record.step, &record.modes) };
+        let mut fit = if is_still { Err(NoFit::Still) } else { response::fit(record.step, &record.modes) };
+        let is_settled = fit.as_ref().is_ok_and(|fit| fit.settled);
+        let samples = 0..record.structure_energy.len();
+        let linear_samples =
+            samples.into_iter().find(|&sample| !is_settled && !is_still && record.has_blown_up_by(sample));
+        if let Some(samples) = linear_samples {
+            fit = response::fit(
+                record.step,
+                &record.modes.iter().map(|history| &history[..=samples]).collect::<Vec<_>>(),
+            );
+        }
         let spurious_growth_rate = spurious_growth_rate(&record.ledgers).unwrap_or(0.0);
         // A load error e·Q on a motion q of frequency ω moves its pole by up to e·|Q|/(2ω|q|). On a supersonic panel
         // a late load does no work, so the ledger is blind to it, yet it moves the growth rate by that much.
@@ -43,6 +57,7 @@ impl Analysis {
             fit.as_ref().ok().map(|fit| fit.response.omega.hypot(fit.response.growth_rate)).filter(|&pace| pace > 0.0);
         Self {
             fit,
+            is_cut_short: linear_samples.is_some(),
             spurious_growth_rate,
             scheme_doubt: AMPLIFICATION * pace.map_or(0.0, by_load_error).max(spurious_growth_rate.abs()),
             energy_ratio: quarters.next().zip(quarters.next()).map_or(1.0, |(last, before)| last / before),
@@ -64,11 +79,15 @@ impl Analysis {
             Err(NoFit::Still) => {
                 return "The structure stays at rest. Give `[initial]` a mode and an amplitude to test it.".into();
             }
+            Err(_) if self.is_cut_short => return "The motion blows up, too fast to be measured. If a shorter step does not change that, it is violent flutter or divergence.".into(),
             Err(NoFit::TooShort) => return format!("No verdict: {}. Raise `coupling.end`.", NoFit::TooShort),
             Err(reason) => return format!("No verdict: {reason}."),
         };
         let (growth, omega) = (response.growth_rate, response.omega);
         let meaning = match growth {
+            _ if growth.abs() <= *uncertainty && *uncertainty > VAGUE * omega => {
+                "No verdict: the fit cannot tell growth from decay.".into()
+            }
             _ if growth.abs() <= uncertainty.max(NEUTRAL * omega) => {
                 "The motion is neutral: it neither grows nor decays measurably.".into()
             }
@@ -101,8 +120,8 @@ impl Analysis {
         }
         if growth < -fit.uncertainty && self.energy_ratio > 1.5 {
             warnings.push(format!(
-                "the modes that were followed decay, but the structure's energy grows, so higher modes are unstable. \
-                 Raise `output.modes` to see them. If they are the scheme's: {}",
+                "the fitted motion decays, but the structure's energy grows, so do not trust this verdict. Raise \
+                 `output.modes` to follow higher modes. If the scheme excites them: {}",
                 advice(coupling, 0.5)
             ));
         }
@@ -112,7 +131,9 @@ impl Analysis {
                 .push(format!("a weaker motion at {omega} rad/s grows faster, at {growth} 1/s, and will take over."));
         }
         warnings.extend(coarse_step(coupling, omega));
-        if !fit.settled {
+        if self.is_cut_short {
+            warnings.push("the motion grew large, so only its start was fitted.".into());
+        } else if !fit.settled {
             warnings.push(
                 "the fit has not settled, so a longer run may change these figures. Raise `coupling.end`.".into(),
             );

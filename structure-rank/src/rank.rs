@@ -1,5 +1,7 @@
 //! One rank's part of the structure, as the coupler and the launcher use it.
 
+use std::f64::consts::TAU;
+
 use aerolace_common::checkpoint::Archive;
 use aerolace_common::comm::Comm;
 use aerolace_common::mesh::Elements;
@@ -14,6 +16,9 @@ use crate::probes::Probes;
 use crate::system::{Blend, System};
 use crate::time::{Integrator, State};
 use crate::{StructureSettings, checkpoint, element};
+
+/// A measured frequency further than this share from the model's belongs to another mode.
+const FURTHEST_MEASURED: f64 = 0.3;
 
 /// The whole structure, the same on every rank.
 #[derive(Clone, Debug)]
@@ -79,10 +84,11 @@ impl StructureRank {
         let notes = std::mem::take(&mut part.whole.notes);
         let mut size = Size { dofs: part.whole.unknowns, subdomains: part.whole.subdomains, mass, notes };
         if let Some(count) = settings.modes {
-            let modes = Modes::find(&mut system, &part, count)?;
+            let mut modes = Modes::find(&mut system, &part, count)?;
             let shapes: Vec<_> = modes.shapes.iter().map(|shape| part.map.motions(shape)).collect();
             part.map = NodeMap::of_shapes(part.model.nodes.len(), &shapes);
             size.notes.push(format!("the structure's {} unknowns are reduced to {} modes", size.dofs, modes.len()));
+            size.notes.extend(take_measured(&mut modes.omegas, settings)?);
             size.dofs = modes.len();
             system = System::modal(comm, &part.model.origin, modes.omegas);
         }
@@ -136,13 +142,16 @@ impl StructureRank {
 
     /// Starts afresh: at rest, or in a mode (counted from 1) with this largest displacement and velocity.
     pub fn start(&mut self, mode: Option<usize>, displacement: f64, velocity: f64) -> Result<()> {
-        let shape = match mode {
-            Some(mode) => self.unit_mode(mode)?,
-            None => vec![0.0; self.system.size()],
-        };
-        let scaled = |factor: f64| shape.iter().map(|x| factor * x).collect();
-        self.reset(State::new(scaled(displacement), scaled(velocity)));
+        self.reset(State::new(vec![0.0; self.system.size()], vec![0.0; self.system.size()]));
         self.work = Work::default();
+        mode.map_or(Ok(()), |mode| self.disturb(mode, displacement, velocity))
+    }
+
+    /// Adds a mode to the present shape, such as a static equilibrium, and gives it that mode's velocity alone.
+    pub fn disturb(&mut self, mode: usize, displacement: f64, velocity: f64) -> Result<()> {
+        let shape = self.unit_mode(mode)?;
+        let displaced = self.state.displacement.iter().zip(&shape).map(|(now, x)| now + displacement * x).collect();
+        self.reset(State::new(displaced, shape.iter().map(|x| velocity * x).collect()));
         Ok(())
     }
 
@@ -239,6 +248,22 @@ impl StructureRank {
             self.velocity[index] = self.part.map.motion(node, &self.state.velocity);
         }
     }
+}
+
+/// Puts measured frequencies in place of the model's, and returns a note of both.
+fn take_measured(omegas: &mut [f64], settings: &StructureSettings) -> Result<Option<String>> {
+    let mut changes = Vec::new();
+    for (omega, hz) in omegas.iter_mut().zip(&settings.measured_hz) {
+        let own = std::mem::replace(omega, TAU * hz) / TAU;
+        if (hz - own).abs() > FURTHEST_MEASURED * own {
+            let problem = format!("{hz} Hz is far from the {own:.3} Hz of mode {}", changes.len() + 1);
+            return Err(settings
+                .measured_origin
+                .error(problem, "give one for each of the first modes, as `aerolace modes` lists them"));
+        }
+        changes.push(format!("{own:.2} → {hz}"));
+    }
+    Ok((!changes.is_empty()).then(|| format!("measured frequencies replace the model's: {} Hz", changes.join(", "))))
 }
 
 impl Structure for StructureRank {

@@ -141,3 +141,45 @@ fn isogais_section_has_the_transonic_dip() {
     );
     assert!(indices[0] > indices[1] && indices[1] > 1.3 * indices[2] && indices[4] > 1.3 * indices[2]);
 }
+
+/// An aerofoil pivoted behind its aerodynamic centre, with its mass ahead of the pivot so that it does not flutter.
+fn divergent_section() -> Study {
+    let body = "{shape='rigid',freedoms=['y','rz'],centre=[0.6,0],centre_of_mass=[0.5,0],mass=1,inertia=0.1,stiffness={y=1e4,rz=500}}";
+    let case = Study::example("naca0012-flutter")
+        .set("fluid.mesh.refine", 0.3)
+        .set("structure.model", body)
+        .set("coupling.step", 1e-3);
+    case.set("flow", "{mach=0.5,pressure=1000,density=0.1,moment_centre=[0.6,0]}").set("coupling.end", 1)
+}
+
+/// The spring is overcome when q·dCM/dα equals its stiffness.
+#[test]
+fn the_search_finds_static_divergence() {
+    let slope = divergent_section().set("flow.incidence_deg", 0.1).execute("steady").number("/forces/cm")
+        / 0.1_f64.to_radians();
+    let outcome = divergent_section().execute("flutter --vary dynamic-pressure --from 100 --to 1500 --tolerance 0.01");
+    assert!(
+        relative_error(outcome.number("/flutter/value"), 500.0 / slope) < 0.03,
+        "{} and {}",
+        500.0 / slope,
+        outcome.printed
+    );
+    assert!(outcome.printed.contains("diverges above"), "{}", outcome.printed);
+}
+
+/// Subsonic thin-aerofoil loads are linear, so a little incidence must not move the flutter point.
+#[test]
+fn a_steady_load_does_not_disturb_the_search() {
+    let case = Study::example("naca0012-flutter")
+        .set("fluid.mesh.refine", 0.3)
+        .set("flow.mach", 0.5)
+        .set("initial.amplitude", 1e-6);
+    let search = "flutter --vary dynamic-pressure --from 300 --to 4000 --tolerance 0.01";
+    let [level, lifting] = [0.0, 0.3].map(|incidence| case.set("flow.incidence_deg", incidence).execute(search));
+    assert!(
+        relative_error(lifting.number("/flutter/value"), level.number("/flutter/value")) < 0.03,
+        "{}{}",
+        level.printed,
+        lifting.printed
+    );
+}

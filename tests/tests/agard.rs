@@ -21,18 +21,19 @@ fn speed_index(dynamic_pressure: f64) -> f64 {
     (2.0 * dynamic_pressure / 14.315).sqrt() / (0.2794 * TORSION)
 }
 
+/// These are the shell's own: `modes` takes no notice of `structure.measured_hz`.
 #[test]
 fn four_frequencies_match_the_measured_ones() {
     let outcome = Study::example("agard-445").execute("modes --count 4");
     for (mode, measured) in [9.60, 38.10, 50.70, 98.50].into_iter().enumerate() {
-        assert!(relative_error(outcome.number(&format!("/modes/hz/{mode}")), measured) < 0.06);
+        assert!((1e-6..0.06).contains(&relative_error(outcome.number(&format!("/modes/hz/{mode}")), measured)));
     }
 }
 
 /// The index at Mach 0.901, and a row about it.
 fn transonic_point(refine: f64) -> (f64, String) {
     let wing = Study::example("agard-445").set("fluid.mesh.refine", refine);
-    let outcome = wing.execute("flutter --vary dynamic-pressure --from 4000 --to 5200 --tolerance 0.02");
+    let outcome = wing.execute("flutter --vary dynamic-pressure --from 3800 --to 5000 --tolerance 0.02");
     let (index, ratio) = (speed_index(outcome.number("/flutter/value")), outcome.number("/flutter/omega") / TORSION);
     (
         index,
@@ -83,6 +84,24 @@ fn the_boundary_follows_the_experiment_into_the_dip() {
     assert!(indices[3] < indices[2] && indices[2] < indices[1] && indices[3] < indices[4]);
 }
 
+/// Doublet-lattice values for the same shell: PanelAero, 10 × 12 boxes a side, six modes, V-g method.
+#[test]
+#[ignore = "long: make validate"]
+fn with_its_own_frequencies_the_shell_agrees_with_the_doublet_lattice_method() {
+    let wing = Study::example("agard-445").set("structure.measured_hz", "[]").set("fluid.mesh.refine", 0.7);
+    let row = |((mach, density, measured, ..), lattice): ((f64, f64, f64, f64, f64), f64)| {
+        let case = wing.set("flow.mach", mach).set("flow.density", density);
+        let index = speed_index(
+            case.execute("flutter --vary dynamic-pressure --from 6500 --to 8500 --tolerance 0.02")
+                .number("/flutter/value"),
+        );
+        assert!(relative_error(index, lattice) < 0.03);
+        format!("{mach} | {index:.4} | {lattice} | {}", percent(index, measured))
+    };
+    let rows = [(MEASURED[0], 0.4994), (MEASURED[1], 0.4776)].map(row);
+    publish("agard-own", "Mach | Speed index | Doublet lattice | From the measured", &rows);
+}
+
 fn plot(file: &Path, indices: &[f64]) -> Result<(), Box<dyn std::error::Error>> {
     let area = SVGBackend::new(file, (640, 400)).into_drawing_area();
     area.fill(&WHITE)?;
@@ -113,4 +132,18 @@ fn plot(file: &Path, indices: &[f64]) -> Result<(), Box<dyn std::error::Error>> 
         .label_font(font)
         .draw()?;
     Ok(area.present()?)
+}
+
+/// At three steps a period, staggering excites a high mode of the wing.
+#[test]
+fn an_instability_of_the_scheme_is_not_passed_off_as_flutter() {
+    let wing = Study::example("agard-445").set("fluid.mesh.refine", 0.3).set("structure.model.refine", 0.4);
+    let outcome = wing
+        .set("coupling.step", 2e-3)
+        .execute("flutter --vary dynamic-pressure --from 2000 --to 4500 --tolerance 0.02");
+    assert!(
+        outcome.number("/flutter/omega") > 500.0 && outcome.printed.contains("probably the scheme's artefact"),
+        "{}",
+        outcome.printed
+    );
 }

@@ -64,3 +64,20 @@ fn a_breakdown_gives_step_and_place_and_leaves_readable_results() {
         }
     }
 }
+
+#[test]
+fn a_3d_structure_does_not_fit_a_2d_mesh_file() {
+    let case = coarse_panel();
+    case.execute("mesh flat.su2");
+    let from_file = case.set("fluid.mesh", "{file='flat.su2'}").set("structure.model.element", "shell");
+    from_file.on_ranks(2).attempt("check").failed(2, &["does not fit a 2D flow"]);
+}
+
+#[test]
+fn a_start_that_inverts_cells_on_one_rank_ends_all() {
+    coarse_panel()
+        .set("initial.amplitude", 0.3)
+        .on_ranks(4)
+        .attempt("run")
+        .failed(3, &["before step 1", "inverted a cell"]);
+}

@@ -165,3 +165,15 @@ fn an_interrupted_search_keeps_its_finished_runs() {
     assert!(written() == before && resumed.part("/flutter/runs") == whole.part("/flutter/runs"));
     assert!((resumed.number("/flutter/value") - whole.number("/flutter/value")).abs() < 1e-6);
 }
+
+#[test]
+fn a_search_does_not_resume_with_another_mesh_file() {
+    let (generated, line) = (quick_search(), "flutter --vary flow.mach --from 2.4 --to 2.5 --out search");
+    let case = generated.set("fluid.mesh", "{file='mesh.su2'}");
+    let run = |case: &Study, line: &str| case.outcome(&mut case.command(line), case.path("search"));
+    run(&generated, "mesh mesh.su2").succeeded();
+    run(&case, line).succeeded();
+    assert!(run(&case, &format!("{line} --resume")).succeeded().printed.contains("reusing"));
+    run(&generated.set("fluid.mesh.refine", 0.3), "mesh mesh.su2 --overwrite").succeeded();
+    run(&case, &format!("{line} --resume")).failed(2, &["another search"]);
+}

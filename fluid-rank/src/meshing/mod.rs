@@ -49,7 +49,7 @@ enum Source {
     Tube(Tube),
     Aerofoil(AerofoilMesh),
     Wing(WingMesh),
-    File { path: PathBuf, scale: f64 },
+    File { path: PathBuf, scale: f64, dimension: Option<usize> },
 }
 
 /// A shape that we can mesh.
@@ -79,7 +79,8 @@ impl MeshSettings {
                 return Err(section.origin(key).error("a mesh from a file is used as it is", remedy));
             }
             let scale = section.real("scale", Range::POSITIVE).or(1.0)?;
-            return Ok(Self { source: Source::File { path, scale }, origin: section.origin("file") });
+            let dimension = section.count("dimension", 2..=3).optional()?;
+            return Ok(Self { source: Source::File { path, scale, dimension }, origin: section.origin("file") });
         }
         let names: [_; SHAPES.len()] = std::array::from_fn(|index| (SHAPES[index].0, index));
         let remedy = "add a `shape` to generate, such as \"panel\", or the `file` of a Gmsh or SU2 mesh";
@@ -96,7 +97,12 @@ impl MeshSettings {
 
     pub fn build(&self) -> Result<Mesh> {
         match &self.source {
-            Source::File { path, scale } => Mesh::read(path, *scale, &self.origin),
+            Source::File { path, scale, dimension } => match Mesh::read(path, *scale, &self.origin)? {
+                mesh if dimension.is_none_or(|dimension| dimension == mesh.dimension) => Ok(mesh),
+                mesh => {
+                    Err(self.origin.error(format!("this mesh is {}D", mesh.dimension), "correct or remove `dimension`"))
+                }
+            },
             _ => self.generator().expect("the other sources are shapes").build(&self.origin),
         }
     }
@@ -104,7 +110,7 @@ impl MeshSettings {
     /// Differs between meshes, and is found without building one. A generator may change with the version.
     pub fn fingerprint(&self) -> Result<u64> {
         let description = match &self.source {
-            Source::File { path, scale } => {
+            Source::File { path, scale, .. } => {
                 let unreadable = |cause| format!("cannot read {}: {cause}", path.display());
                 let content =
                     hash_file(path).map_err(|cause| self.origin.error(unreadable(cause), "correct the path"))?;
@@ -115,9 +121,13 @@ impl MeshSettings {
         Ok(hash(description.as_bytes()))
     }
 
-    /// `None` for a file, which must be read to know.
+    /// `None` for a file whose dimension the case does not state.
     pub fn dimension(&self) -> Option<usize> {
-        self.generator().map(Generator::dimension)
+        if let Source::File { dimension, .. } = self.source {
+            dimension
+        } else {
+            self.generator().map(Generator::dimension)
+        }
     }
 
     /// Each boundary of a generated mesh, with the name of the kind that it has unless the case says otherwise.

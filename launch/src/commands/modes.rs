@@ -5,6 +5,7 @@ use std::path::Path;
 
 use aerolace_common::Result;
 use aerolace_common::comm::Comm;
+use aerolace_structure_rank::StructureSettings;
 
 use crate::cli::Options;
 use crate::console::{rounded, say};
@@ -16,6 +17,7 @@ use crate::simulation::Simulation;
 pub fn execute(world: &Comm, file: &Path, count: usize, options: &Options) -> Result<()> {
     let (_, mut settings) = read_case(world, file, options, Needs { structure: true, ..Needs::NOTHING })?;
     (settings.flow, settings.output.modes) = (None, count);
+    settings.structure = settings.structure.map(StructureSettings::unreduced);
     let folder = Folder::open(world, options, file, false)?;
     let mut simulation = Simulation::new(world, &settings, None)?;
     introduce(&simulation, &settings);

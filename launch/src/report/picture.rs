@@ -80,15 +80,18 @@ fn polygons(snapshot: &Snapshot, to_screen: impl Fn(Point) -> Point) -> Vec<Poly
 fn svg(mut polygons: Vec<Polygon>) -> String {
     let nearness = |(corners, _): &Polygon| corners.iter().map(|corner| corner[2]).sum::<f64>() / corners.len() as f64;
     polygons.sort_by(|a, b| nearness(a).total_cmp(&nearness(b)));
-    let (low, high) = polygons
-        .iter()
-        .fold((f64::MAX, 0.0_f64), |(low, high), &(_, pressure)| (low.min(pressure), high.max(pressure)));
+    // A stagnation point would otherwise take most of the colours.
+    let mut pressures: Vec<f64> = polygons.iter().map(|&(_, pressure)| pressure).collect();
+    pressures.sort_by(f64::total_cmp);
+    let [low, high] = [2, 98].map(|percent| pressures.get(pressures.len() * percent / 100).copied().unwrap_or(1.0));
+    let bottom =
+        polygons.iter().flat_map(|(corners, _)| corners).fold(0.0, |bottom, corner| corner[1].max(bottom)).min(HEIGHT);
     let range = (high - low).max(1e-9 * high);
 
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {}\" font-family=\"sans-serif\" font-size=\"26\">\n\
          <svg width=\"{WIDTH}\" height=\"{HEIGHT}\" stroke=\"#000\" stroke-opacity=\".25\" stroke-linejoin=\"round\">\n",
-        HEIGHT + KEY_HEIGHT
+        bottom + KEY_HEIGHT
     );
     for (corners, pressure) in &polygons {
         let corners: Vec<String> = corners.iter().map(|[x, y, _]| format!("{x:.1} {y:.1}")).collect();
@@ -100,19 +103,19 @@ fn svg(mut polygons: Vec<Polygon>) -> String {
         );
     }
     svg += "</svg>\n";
-    let (start, top, digits) = (WIDTH / 2.0 - 300.0, HEIGHT + 24.0, (high / range).log10().max(0.0) as usize + 3);
+    let (start, top, digits) = (WIDTH / 2.0 - 300.0, bottom + 24.0, (high / range).log10().max(0.0) as usize + 3);
     for band in 0..60 {
         let (x, fill) = (start + 10.0 * f64::from(band), shade(f64::from(band) / 59.0));
         let _ = writeln!(svg, "<rect x=\"{x}\" y=\"{top}\" width=\"11\" height=\"28\" fill=\"{fill}\"/>");
     }
     let ([low, high], baseline) = ([low, high].map(|pressure| rounded(pressure, digits)), top + 23.0);
-    let _ = writeln!(svg, "<text x=\"{}\" y=\"{baseline}\" text-anchor=\"end\">pressure {low}</text>", start - 14.0);
-    svg + &format!("<text x=\"{}\" y=\"{baseline}\">{high}</text>\n</svg>\n", start + 614.0)
+    let _ = writeln!(svg, "<text x=\"{}\" y=\"{baseline}\" text-anchor=\"end\">pressure ≤ {low}</text>", start - 14.0);
+    svg + &format!("<text x=\"{}\" y=\"{baseline}\">≥ {high}</text>\n</svg>\n", start + 614.0)
 }
 
 /// From blue at 0 through near white to red at 1.
 fn shade(level: f64) -> String {
     let end = if level < 0.5 { [33.0, 102.0, 172.0] } else { [178.0, 24.0, 43.0] };
-    let [red, green, blue] = end.map(|end| (247.0 + (end - 247.0) * (2.0 * level - 1.0).abs()) as u8);
+    let [red, green, blue] = end.map(|end| (247.0 + (end - 247.0) * (2.0 * level - 1.0).abs().min(1.0)) as u8);
     format!("#{red:02x}{green:02x}{blue:02x}")
 }

@@ -37,15 +37,26 @@ impl Trials {
 
     /// Whether a pole is clearly there and clearly grows, however small it still is.
     pub fn will_take_over(&self, pole: &Pole, fit: &[Pole]) -> bool {
+        let margin = if pole.is_drift && pole.final_size > CARRIES { 0.0 } else { CLEAR_MARGIN };
         pole.final_size > VISIBLE
-            && pole.growth_rate > (CLEAR_GAIN / self.duration).max(CLEAR_MARGIN * self.scatter(pole))
+            && pole.growth_rate > (CLEAR_GAIN / self.duration).max(margin * self.scatter(pole))
             && !fit.iter().any(|parent| self.is_harmonic(pole, parent))
+    }
+
+    /// Whether a visible drift might yet turn out to be a divergence.
+    pub fn is_drifting(&self, fit: &[Pole]) -> bool {
+        let may_grow = |pole: &Pole| pole.growth_rate > -(CLEAR_MARGIN * self.scatter(pole)).max(1.0 / self.duration);
+        fit.iter().any(|pole| pole.is_drift && pole.final_size > 0.1 && may_grow(pole))
     }
 
     /// How far the growth rate of the nearest pole in any other fit lies from this one's.
     pub fn scatter(&self, pole: &Pole) -> f64 {
         let distance = |other: &&Pole| (other.omega - pole.omega).hypot(other.growth_rate - pole.growth_rate);
-        let nearest = self.fits.iter().filter_map(|fit| fit.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))));
+        let nearest = self.fits.iter().filter_map(|fit| {
+            fit.iter()
+                .filter(|other| other.is_drift == pole.is_drift)
+                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        });
         // A pole of quite another frequency is no confirmation, whatever its growth rate.
         nearest.map(|near| (near.growth_rate - pole.growth_rate).abs().max(distance(&near) / 4.0)).fold(0.0, f64::max)
     }
@@ -65,8 +76,10 @@ impl Trials {
         let rising = fit
             .iter()
             .filter(|pole| self.will_take_over(pole, fit) && carrier.is_none_or(|carrier| outweighs(pole, carrier)));
+        // Single poles, where they are clear, are more exact than their sum.
+        let rising = rising.max_by(|a, b| b.is_drift.cmp(&a.is_drift).then(by_growth(a, b)));
         let creeping = || fit.iter().filter(|pole| pole.size > 0.1).max_by(by_growth);
-        rising.chain(carrier).max_by(by_growth).or_else(creeping).copied()
+        rising.into_iter().chain(carrier).max_by(by_growth).or_else(creeping).copied()
     }
 
     /// Nonlinearity gives a growing mode weaker companions at whole multiples of its frequency, zero and one

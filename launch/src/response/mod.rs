@@ -87,7 +87,7 @@ pub fn fit(step: f64, channels: &[impl AsRef<[f64]>]) -> Result<Fit, NoFit> {
     answers.sort_by(|a, b| a.0.growth_rate.total_cmp(&b.0.growth_rate));
     let (pole, poles) = answers[answers.len() / 2];
 
-    let total: f64 = poles.iter().map(|pole| pole.size.powi(2)).sum();
+    let total: f64 = poles.iter().filter(|pole| !pole.is_drift).map(|pole| pole.size.powi(2)).sum();
     let describe = |pole: &Pole| {
         let omega = if trials.oscillates(pole) || pole.omega > pole.growth_rate.abs() { pole.omega } else { 0.0 };
         Oscillation { omega, growth_rate: pole.growth_rate, share: pole.size.powi(2) / total }
@@ -99,10 +99,12 @@ pub fn fit(step: f64, channels: &[impl AsRef<[f64]>]) -> Result<Fit, NoFit> {
     let is_long = |pole: &Pole| pole.omega.max(TAU * pole.growth_rate.abs()) * trials.duration >= SETTLED_PERIODS * TAU;
     let settled = answers.len() == TRIALS.len()
         && answers.iter().all(|(other, _)| (other.growth_rate > uncertainty) <= (pole.growth_rate > -uncertainty))
+        && (pole.growth_rate > uncertainty || !trials.is_drifting(poles))
         && trials.carriers(poles).chain([&pole]).all(is_long)
         && uncertainty <= SETTLED_SHARES[0] * response.growth_rate.abs() + SETTLED_SHARES[1] * response.omega;
-    let faster =
-        poles.iter().filter(|other| other.growth_rate > pole.growth_rate && trials.will_take_over(other, poles));
+    let faster = poles.iter().filter(|other| {
+        other.omega > 0.0 && other.growth_rate > pole.growth_rate && trials.will_take_over(other, poles)
+    });
     let overtaker = faster.max_by(|a, b| a.growth_rate.total_cmp(&b.growth_rate)).map(describe);
     Ok(Fit { response, overtaker, uncertainty, oscillations, settled })
 }

@@ -20,6 +20,8 @@ pub(super) struct Pole {
     /// Its root-mean-square motion over that of the record: in the window, and in the window's last quarter.
     pub size: f64,
     pub final_size: f64,
+    /// Whether it stands for the sum of all the poles that do not oscillate.
+    pub is_drift: bool,
 }
 
 /// Fits the part of the record between two fractions of its length, down to a share `depth` of the motion.
@@ -39,9 +41,20 @@ pub(super) fn poles(record: &Record, [from, to]: [f64; 2], depth: f64) -> Option
     let pole = |(k, &[growth, angle]): (usize, &[f64; 2])| {
         let motion = waves.columns(2 * k, 2) * amplitudes.rows(2 * k, 2);
         let (size, final_size) = (motion.norm() / window.norm(), tail(&motion) / tail(&window));
-        Pole { omega: angle / record.step, growth_rate: growth / record.step, size, final_size }
+        Pole { omega: angle / record.step, growth_rate: growth / record.step, size, final_size, is_drift: false }
     };
-    Some(per_sample.iter().enumerate().map(pole).collect())
+
+    // A wake gives several real poles, which scatter from fit to fit and may hide a divergence. Their sum does not.
+    let slow = (0..per_sample.len()).filter(|&k| per_sample[k][1] * (window.nrows() as f64) < 1.0);
+    let drift = slow.map(|k| waves.columns(2 * k, 2) * amplitudes.rows(2 * k, 2)).reduce(|sum, motion| sum + motion);
+    let drift = drift.map(|drift| {
+        let (last, span) = (drift.nrows() - 1, drift.nrows() / 4);
+        let [late, early] = [last, last - span].map(|end| drift.row(end) - drift.row(end - span));
+        let growth_rate = (late.dot(&early) / early.norm_squared()).ln() / (span as f64 * record.step);
+        let (size, final_size) = (drift.norm() / window.norm(), tail(&drift) / tail(&window));
+        Pole { omega: 0.0, growth_rate, size, final_size, is_drift: true }
+    });
+    Some(per_sample.iter().enumerate().map(pole).chain(drift.filter(|drift| drift.growth_rate.is_finite())).collect())
 }
 
 /// Orthonormal time series that span what stands above the noise. Each has zero mean, which takes out constants.

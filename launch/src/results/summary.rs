@@ -19,6 +19,8 @@ pub struct Summary {
     pub command: String,
     pub version: String,
     pub title: Option<String>,
+    /// Hashes of the files that the case names, by which a search knows whether it may carry on.
+    pub input_files: Vec<String>,
     pub error: Option<String>,
     /// The result in words, then anything that casts doubt on it.
     pub verdict: Option<String>,
@@ -170,6 +172,8 @@ pub struct Trial {
     pub value: f64,
     /// Absent if the motion blew up too fast to fit.
     pub response: Option<Response>,
+    /// Why there was no run: the structure has no static equilibrium to start from.
+    pub failure: Option<String>,
     /// Whether a longer run should give the same response.
     pub is_settled: bool,
     pub spurious_growth_rate: f64,

@@ -25,6 +25,9 @@ pub struct StructureSettings {
     pub(crate) tolerance: f64,
     /// How many modes the model is reduced to.
     pub(crate) modes: Option<usize>,
+    /// Measured frequencies, which replace those of the first reduced modes.
+    pub(crate) measured_hz: Vec<f64>,
+    pub(crate) measured_origin: Origin,
     pub(crate) rho_infinity: f64,
     pub(crate) damping: Damping,
 }
@@ -53,9 +56,15 @@ impl StructureSettings {
             subdomains_origin: section.origin("subdomains"),
             tolerance: section.real("tolerance", Range::closed(1e-14, 1e-3)).or(1e-9)?,
             modes: section.count("modes", 1..=MOST_MODES).optional()?,
+            measured_hz: section.reals("measured_hz", Range::NON_NEGATIVE).optional()?.unwrap_or_default(),
+            measured_origin: section.origin("measured_hz"),
             rho_infinity: read_integrator(section, rho_infinity)?,
             damping: Damping::read(&section.table("damping")?)?,
         };
+        if settings.measured_hz.len() > settings.modes.unwrap_or(0) || !settings.measured_hz.is_sorted() {
+            let remedy = "list them in rising order, and set `structure.modes` to their number or more";
+            return Err(settings.measured_origin.error("these do not fit the first reduced modes", remedy));
+        }
         let is_modal = settings.modes.is_some() || settings.damping.is_modal();
         if is_modal && settings.source.body().is_some_and(|body| body.dampers().is_some()) {
             return Err(section.table("model")?.origin("damping").error(
@@ -64,6 +73,11 @@ impl StructureSettings {
             ));
         }
         Ok(settings)
+    }
+
+    /// The model itself: not reduced to modes, and with its own frequencies.
+    pub fn unreduced(self) -> Self {
+        Self { modes: None, measured_hz: Vec::new(), ..self }
     }
 
     /// The length and width of a generated panel.

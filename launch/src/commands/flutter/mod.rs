@@ -4,15 +4,17 @@ mod sweep;
 mod trial;
 mod words;
 
+use std::collections::BTreeSet;
+
 use aerolace_common::comm::Comm;
-use aerolace_common::{Origin, Result};
+use aerolace_common::{Origin, Result, text};
 
 use sweep::Sweep;
 
 use crate::cli::{Flutter, Options};
-use crate::console::{rounded, say};
+use crate::console::{counted, rounded, say};
 use crate::job::{Job, introduce, read_case};
-use crate::results::{Crossing, Folder, Outcome, Status, Summary, Trial};
+use crate::results::{Crossing, Folder, Outcome, Response, Status, Summary, Trial};
 use crate::search::{self, Next, Search};
 use crate::settings::{Needs, Settings};
 use crate::simulation::Simulation;
@@ -20,16 +22,25 @@ use crate::simulation::Simulation;
 /// The scheme is checked by a run of its own unless its doubt is this many times below the tolerance.
 const CAUTION: f64 = 3.0;
 
+/// It is also checked if its doubt exceeds this share of the frequency: it may then have made the motion itself.
+const BLURRED: f64 = 0.01;
+
 pub fn execute(world: &Comm, command: &Flutter, options: &Options) -> Result<()> {
     let (case, base) = read_case(world, &command.case, options, Needs::EVERYTHING)?;
     let sweep = world.agree(Sweep::new(case, command))?;
-    let earlier: Option<Vec<Crossing>> =
-        world.broadcast(0, world.on_root(|| earlier_searches(command, options, &base, &sweep))?);
-    let folder = Folder::open(world, options, &command.case, earlier.is_some())?;
-
     let built = sweep.settings(&sweep.points[0], command.from)?;
     let simulation = Simulation::new(world, &built, options.role)?;
+    let mut summary = Summary::new("flutter");
+    let fingerprints: BTreeSet<u64> = world.all_gather(text::take_fingerprints()).into_iter().flatten().collect();
+    summary.input_files = fingerprints.iter().map(|hash| format!("{hash:016x}")).collect();
+
+    let earlier = world.on_root(|| earlier_searches(command, options, &base, &sweep, &summary.input_files))?;
+    let earlier: Option<Vec<Crossing>> = world.broadcast(0, earlier);
+    let folder = Folder::open(world, options, &command.case, earlier.is_some())?;
     introduce(&simulation, &built);
+    if let runs @ 1.. = earlier.iter().flatten().map(|search| search.trials.len()).sum() {
+        say(world, format!("  reusing    {} from {}", counted(runs, "run"), folder.path.display()));
+    }
     let start = |over: &Vec<_>| {
         let earlier = earlier.iter().flatten().find(|search| search.over == *over).cloned().unwrap_or_default();
         Crossing {
@@ -41,7 +52,6 @@ pub fn execute(world: &Comm, command: &Flutter, options: &Options) -> Result<()>
         }
     };
     let searches: Vec<Crossing> = sweep.points.iter().map(start).collect();
-    let mut summary = Summary::new("flutter");
     summary.scheme = base.coupling.as_ref().map(|coupling| coupling.scheme.name().into());
     enter(&mut summary, &searches);
     let job = Job::begin(&simulation, folder, summary, &base)?;
@@ -60,6 +70,7 @@ fn earlier_searches(
     options: &Options,
     base: &Settings,
     sweep: &Sweep,
+    input_files: &[String],
 ) -> Result<Option<Vec<Crossing>>> {
     let folder = Folder::latest(options, &command.case);
     let summary = match Summary::read(&folder) {
@@ -69,10 +80,11 @@ fn earlier_searches(
     };
     let searches = if summary.boundary.is_empty() { Vec::from_iter(summary.flutter) } else { summary.boundary };
     let is_same = std::fs::read_to_string(folder.join("case.toml")).is_ok_and(|case| case == base.as_run)
+        && summary.input_files == input_files
         && !searches.is_empty()
         && searches.iter().all(|search| search.key == sweep.key && sweep.points.contains(&search.over));
     if command.resume && !is_same {
-        let remedy = "repeat its case, `--set`, `--vary` and `--over` values, or leave out `--resume`";
+        let remedy = "repeat its case, input files, `--set`, `--vary` and `--over` values, or leave out `--resume`";
         return Err(Origin::file(&folder).error("this folder holds another search", remedy));
     }
     Ok(is_same.then_some(searches))
@@ -83,6 +95,19 @@ fn enter(summary: &mut Summary, searches: &[Crossing]) {
         [search] if search.over.is_empty() => summary.flutter = Some(search.clone()),
         _ => summary.boundary = searches.to_vec(),
     }
+}
+
+/// The run nearest to a crossing, or the nearest unstable one if another motion grows there than decays here.
+fn deciding_trial(trials: &[Trial], value: f64) -> Option<(Trial, Response)> {
+    let mut fitted: Vec<(Trial, Response)> =
+        trials.iter().filter_map(|trial| Some((trial.clone(), trial.response?))).collect();
+    fitted.sort_by(|a, b| a.0.distance(value).total_cmp(&b.0.distance(value)));
+    let unstable = fitted.iter().find(|(_, response)| response.growth_rate > response.uncertainty);
+    unstable.filter(|(_, response)| !is_same_motion(*response, fitted[0].1)).or(fitted.first()).cloned()
+}
+
+fn is_same_motion(a: Response, b: Response) -> bool {
+    (a.omega - b.omega).abs() <= 0.25 * a.omega.max(b.omega)
 }
 
 struct Study<'a> {
@@ -133,38 +158,37 @@ impl Study<'_> {
 
     fn run(&mut self, point: usize, settings: Settings, value: f64, folder: String) -> Result<Trial> {
         let [old, new] = [&self.built, &settings].map(|settings| settings.flow.as_ref().map(|(_, fluid)| fluid));
-        self.simulation.rebuild(&settings, old != new, self.sweep.changes_structure())?;
+        let [before, now] = [&self.built, &settings]
+            .map(|settings| settings.coupling.as_ref().map(|coupling| coupling.scheme.spectral_radius()));
+        self.simulation.rebuild(&settings, old != new, self.sweep.changes_structure() || before != now)?;
         self.built = settings.clone();
         let place = format!("{} = {}{}", self.sweep.key, rounded(value, 5), self.searches[point].place());
         trial::run(&mut self.simulation, settings, value, &self.job.folder.path, folder)
             .map_err(|error| error.during(place))
     }
 
-    /// How far the scheme has moved a crossing, given the slope of the growth rate there.
+    /// How far the scheme has moved a crossing, given the slope of the growth rate there. `None` if that is unknown.
     fn scheme_shift(&mut self, point: usize, value: f64, slope: f64) -> Result<Option<f64>> {
         let search = &mut self.searches[point];
-        search.check = search.check.take().filter(|check| check.value == value);
-        let Some(nearest) = search.trials.iter().min_by(|a, b| a.distance(value).total_cmp(&b.distance(value))) else {
-            return Ok(None);
-        };
-        if CAUTION * nearest.scheme_doubt < self.command.tolerance * (slope * value).abs() {
-            return Ok(Some(-nearest.spurious_growth_rate / slope));
+        let Some((trial, response)) = deciding_trial(&search.trials, value) else { return Ok(None) };
+        search.check = search.check.take().filter(|check| check.value == trial.value);
+        if CAUTION * trial.scheme_doubt < self.command.tolerance * (slope * value).abs()
+            && trial.scheme_doubt < BLURRED * response.omega
+        {
+            return Ok(Some(-trial.spurious_growth_rate / slope));
         }
         let check = match search.check.take() {
             Some(check) => check,
             None => {
-                let settings = self.sweep.accurate_settings(&search.over, value)?;
-                self.run(point, settings, value, format!("runs/check-{}", point + 1))?
+                let settings = self.sweep.accurate_settings(&search.over, trial.value)?;
+                self.run(point, settings, trial.value, format!("runs/check-{}", point + 1))?
             }
         };
-        say(
-            &self.simulation.world,
-            format!(
-                "  Checked with \"predicted\" at half the step:\n{}",
-                words::describe_trial(&self.sweep.key, &check)
-            ),
-        );
-        Ok(self.searches[point].check.insert(check).response.map(|response| response.growth_rate / slope))
+        let described = words::describe_trial(&self.sweep.key, &check);
+        say(&self.simulation.world, format!("  Checked with \"predicted\" at half the step:\n{described}"));
+        let checked =
+            self.searches[point].check.insert(check).response.filter(|checked| is_same_motion(*checked, response));
+        Ok(checked.map(|checked| (checked.growth_rate - response.growth_rate) / slope))
     }
 
     fn conclude(&mut self, point: usize, outcome: search::Outcome) -> Result<Option<search::Crossing>> {

@@ -1,9 +1,11 @@
 //! One run of a search, ended as soon as its fit has settled.
 
+use std::f64::consts::FRAC_PI_2;
 use std::path::Path;
 
 use aerolace_common::output::write_atomically;
 use aerolace_common::{Error, Result};
+use aerolace_coupler::Scheme;
 
 use crate::console::Progress;
 use crate::placement::review;
@@ -11,15 +13,18 @@ use crate::response::Watch;
 use crate::results::Trial;
 use crate::settings::Settings;
 use crate::simulation::Simulation;
-use crate::stepping::Record;
+use crate::stepping::{Record, Stepping};
 use crate::verdict::Analysis;
 
-/// A motion this many times that of the run's first quarter is leaving the linear range, and soon the mesh's.
-const BLOWN_UP: f64 = 20.0;
+/// A steady load that multiplies the energy by this within a quarter of a period swamps the disturbance.
+const SWAMPED: f64 = 1000.0;
 /// The first run settles the placement for the search, which takes at least this many more.
 const LATER_RUNS: usize = 2;
 
 /// Its history goes to `name` inside `folder`. All ranks get the result.
+///
+/// Unless the case says otherwise, the run starts unloaded, which costs nothing. If the steady load then swamps the
+/// disturbance, it starts again from the static equilibrium.
 pub fn run(
     simulation: &mut Simulation,
     mut settings: Settings,
@@ -33,39 +38,67 @@ pub fn run(
         write_atomically(&folder.join("case.toml"), &settings.as_run)
     })?;
     settings.output.every = 0;
-    let mut stepping = review::start(simulation, &settings, &folder, LATER_RUNS)?;
-    let (mut watch, coupling) = (Watch::default(), settings.coupling.as_ref().expect("a search needs [coupling]"));
-    let is_enough = |record: &Record| has_blown_up(record) || watch.settled(record.step, &record.modes).is_some();
-    stepping.run(simulation, Progress::new(&world, coupling.steps, false), is_enough)?;
+    let blank = Trial { value, folder: name, ..Trial::default() };
+    let is_open = settings.initial.equilibrium.is_none();
 
-    let trial = world.on_root(|| {
-        let analysis = Analysis::of(&stepping.record, &coupling.scheme);
-        let mut response = analysis.response();
-        if has_blown_up(&stepping.record) {
-            response = response.filter(|response| response.growth_rate > 3.0 * response.uncertainty);
-        } else if let Err(reason) = analysis.fit {
-            return Err(Error::computation(
-                format!("no growth rate can be measured: {reason}"),
-                "raise `coupling.end` to five periods or more",
-            ));
-        }
-        let is_settled = analysis.fit.as_ref().is_ok_and(|fit| fit.settled);
-        Ok(Trial {
-            value,
-            response,
-            is_settled,
-            spurious_growth_rate: analysis.spurious_growth_rate,
-            scheme_doubt: analysis.scheme_doubt,
-            steps: stepping.steps,
-            folder: name,
-        })
-    })?;
-    Ok(world.broadcast(0, trial))
+    if settings.initial.equilibrium != Some(true)
+        && let Some(trial) = respond(simulation, &settings, &folder, &blank, is_open)?
+    {
+        return Ok(trial);
+    }
+    match simulation.disturb_equilibrium(&settings) {
+        Ok(()) => settings.initial.equilibrium = Some(true),
+        Err(Error::Computation { problem, .. }) => return Ok(Trial { failure: Some(problem), ..blank }),
+        // A free structure has no equilibrium.
+        Err(Error::Input { .. }) if is_open => {}
+        Err(error) => return Err(error),
+    }
+    Ok(respond(simulation, &settings, &folder, &blank, false)?.expect("this run is never given up"))
 }
 
-/// A static load applied at the start raises the energy no faster than the square of time, 16-fold here.
-fn has_blown_up(record: &Record) -> bool {
-    let energies = &record.structure_energy;
-    let early = energies[..energies.len().div_ceil(4)].iter().copied().fold(0.0, f64::max);
-    energies.len() >= 8 && energies[energies.len() - 1] > BLOWN_UP * BLOWN_UP * early
+/// `None` if the run `may_give_up` and is swamped.
+fn respond(
+    simulation: &mut Simulation,
+    settings: &Settings,
+    folder: &Path,
+    blank: &Trial,
+    may_give_up: bool,
+) -> Result<Option<Trial>> {
+    let (world, coupling) = (simulation.world.clone(), settings.coupling.as_ref().expect("a search needs [coupling]"));
+    let mut stepping = review::start(simulation, settings, folder, LATER_RUNS)?;
+    let (mut watch, mut is_given_up) = (Watch::default(), false);
+    let is_enough = |record: &Record| {
+        is_given_up |= may_give_up && is_swamped(record);
+        is_given_up || record.has_blown_up() || watch.settled(record.step, &record.modes).is_some()
+    };
+    stepping.run(simulation, Progress::new(&world, coupling.steps, false), is_enough)?;
+    let measure = || if is_given_up { Ok(None) } else { measure(&stepping, &coupling.scheme, blank.clone()).map(Some) };
+    Ok(world.broadcast(0, world.on_root(measure)?))
+}
+
+fn is_swamped(record: &Record) -> bool {
+    let (energies, lowest) = (&record.structure_energy, record.omegas.iter().copied().find(|&omega| omega > 0.0));
+    lowest.is_some_and(|omega| omega * record.step * (energies.len() as f64 - 2.0) < FRAC_PI_2)
+        && energies[energies.len() - 1] > SWAMPED * energies[0]
+}
+
+fn measure(stepping: &Stepping, scheme: &Scheme, blank: Trial) -> Result<Trial> {
+    let (record, analysis) = (&stepping.record, Analysis::of(&stepping.record, scheme));
+    let mut response = analysis.response();
+    if (0..=stepping.steps).rev().take(2).any(|sample| record.has_blown_up_by(sample)) {
+        response = response.filter(|response| response.growth_rate > 3.0 * response.uncertainty);
+    } else if let Err(reason) = analysis.fit {
+        return Err(Error::computation(
+            format!("no growth rate can be measured: {reason}"),
+            "raise `coupling.end` to five periods or more",
+        ));
+    }
+    Ok(Trial {
+        response,
+        is_settled: analysis.fit.as_ref().is_ok_and(|fit| fit.settled),
+        spurious_growth_rate: analysis.spurious_growth_rate,
+        scheme_doubt: analysis.scheme_doubt,
+        steps: stepping.steps,
+        ..blank
+    })
 }

@@ -1,5 +1,6 @@
 //! A search's result in words and tables.
 
+use std::cmp::Ordering;
 use std::f64::consts::TAU;
 
 use crate::console::{counted, rounded};
@@ -8,6 +9,12 @@ use crate::settings::Coupling;
 use crate::verdict::{advice, coarse_step};
 
 pub fn describe_trial(key: &str, trial: &Trial) -> String {
+    if let Some(failure) = &trial.failure {
+        return format!(
+            "  {key} = {}: no static equilibrium, so taken as unstable ({failure})",
+            rounded(trial.value, 5)
+        );
+    }
     let result = trial.response.map_or("blows up".into(), |response| {
         let [growth, uncertainty, omega] = [(response.growth_rate, 3), (response.uncertainty, 1), (response.omega, 4)]
             .map(|(x, digits)| rounded(x, digits));
@@ -42,6 +49,10 @@ pub fn warnings(search: &Crossing, coupling: &Coupling, tolerance: f64) -> Vec<S
             advice(coupling, tolerance * (value / shift).abs())
         )),
         (Some(_), Some(_)) => {}
+        (Some(_), None) if search.check.is_some() => warnings.push(format!(
+            "the crossing{place} is probably the scheme's artefact: a more accurate run shows another motion. {}",
+            advice(coupling, 0.1)
+        )),
         _ if search
             .trials
             .iter()
@@ -50,6 +61,17 @@ pub fn warnings(search: &Crossing, coupling: &Coupling, tolerance: f64) -> Vec<S
             warnings.push(format!("this verdict{place} may be the scheme's artefact. {}", advice(coupling, 0.25)));
         }
         _ => {}
+    }
+    let by_distance = |a: &&Trial, b: &&Trial| {
+        search.value.map_or(Ordering::Equal, |value| a.distance(value).total_cmp(&b.distance(value)))
+    };
+    let unstable = search
+        .trials
+        .iter()
+        .filter(|trial| trial.response.is_none_or(|response| response.growth_rate > response.uncertainty));
+    if let Some(failure) = unstable.min_by(by_distance).and_then(|trial| trial.failure.as_ref()) {
+        warnings
+            .push(format!("this limit{place} is not flutter. It is where no static equilibrium was found: {failure}."));
     }
     warnings.extend(search.omega.and_then(|omega| coarse_step(coupling, omega)));
     let is_doubtful = |trial: &&Trial| {
