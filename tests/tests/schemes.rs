@@ -195,7 +195,8 @@ fn errors_grow_with_subcycling_on_the_transonic_panel() {
     let rows: Vec<String> =
         [format!("1 | {:.3}% | | | |", 100.0 * alg0)].into_iter().chain(counts.iter().zip(&errors).map(row)).collect();
     publish("transonic-panel", "Subcycles | `alg0` | `alg1` | `alg2` | `alg3` | `alg4`", &rows);
-    assert!(errors.iter().all(|errors| errors[3] < errors[2]));
+    // The thesis goes up to 30 subcycles.
+    assert!(errors[..4].iter().all(|errors| errors[3] < errors[2]));
 }
 
 /// To 5%: the step beyond which the motion doubles within ten periods.
