@@ -162,6 +162,7 @@ impl StructureRank {
         checkpoint::persist(archive, &mut self.system, &mut self.state)?;
         self.work.solves = archive.count("structure.solves", self.work.solves);
         self.work.feti_iterations = archive.count("structure.feti.iterations", self.work.feti_iterations);
+        self.energies[0] = self.energy_of(&self.state);
         self.update_surface();
         Ok(())
     }

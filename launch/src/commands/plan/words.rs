@@ -79,15 +79,22 @@ pub fn verdict(plan: &Plan, place: Option<String>, subdomains: usize) -> String 
     let mut lines = vec![format!("For {scheme} on {ranks}, {how}: {time} a step, {kind}.")];
     let split_wins = by_scheme(plan).filter(|rows| rows.get(1).is_some_and(|split| split.seconds < rows[0].seconds));
     let split_wins: Vec<&str> = split_wins.map(|rows| rows[0].scheme.as_str()).collect();
-    lines.extend((plan.ranks > 1).then(|| match split_wins.is_empty() {
-        true => "Shared beats split for every scheme.".into(),
-        false => format!("Split beats shared for {}. For any other scheme, shared beats split.", split_wins.join(", ")),
+    lines.extend((plan.ranks > 1).then(|| match split_wins.len() {
+        0 => "Shared beats split for every scheme.".into(),
+        wins if wins == by_scheme(plan).count() => "Split beats shared for every scheme.".into(),
+        _ => format!("Split beats shared for {}. For any other scheme, shared beats split.", split_wins.join(", ")),
     }));
     let accurate = plan.predictions.iter().filter(|row| ACCURATE.contains(&row.scheme.as_str()));
     lines.extend(fastest(accurate).map(|best| {
         let (scheme, ranks, time) = (&best.scheme, best.ranks(), duration(best.seconds));
         format!("Of the two most accurate schemes, choose {scheme}, {ranks}: {time} a step.")
     }));
+    if choice.placement == "split" && choice.structure_ranks > subdomains {
+        let idle = counted(choice.structure_ranks - subdomains, "rank");
+        lines.push(format!(
+            "That leaves {idle} without a subdomain, since the fluid gains nothing from more. Use fewer."
+        ));
+    }
     if subdomains < plan.ranks && choice.structure_seconds > 2.0 * choice.fluid_seconds {
         lines.push(format!(
             "The structure takes most of the time, and can use only {}. Plan again with more `structure.subdomains`, \
