@@ -41,21 +41,21 @@ figures() {
         def step: .seconds.stepping / .steps; def ms: . * 1000 | short; '"$program" "${files[@]}"
 }
 
-# Sets `keys` to a case whose fluid costs RATIO times its structure, by choosing the subcycles.
+# Sets `keys` to a case of STEPS steps whose fluid costs RATIO times its structure, by choosing the subcycles.
 weighed_keys() {
-    local shell=structure.model.refine=4 subcycles=12
+    local steps=$2 shell=structure.model.refine=4 subcycles=12
     for _ in 1 2; do
-        timed_keys 150 "$subcycles" 0.6 "$shell" coupling.scheme=alg3 parallel.placement=split
+        timed_keys "$steps" "$subcycles" 0.6 "$shell" coupling.scheme=alg3 parallel.placement=split
         quietly run weigh -n 2
         subcycles=$(figures ".[0].seconds | ($1 * .structure - .mesh_motion) / .fluid * $subcycles
             | [2 * (. / 2 | round), 2] | max" weigh)
     done
-    timed_keys 150 "$subcycles" 0.6 "$shell"
+    timed_keys "$steps" "$subcycles" 0.6 "$shell"
 }
 
 overlap() {
     echo "Overlap on 1+1 ranks: scheme, then fluid, structure and step in ms, step over the slower field, alg1 over step"
-    weighed_keys 1
+    weighed_keys 1 "${STEPS:-600}"
     local scheme repeat folders=()
     for repeat in $(seq "$repeats"); do
         for scheme in alg1 alg3 overlapped alg4; do
@@ -75,7 +75,7 @@ model() {
     echo "The model on two ranks: scheme, placement, measured ms, then the errors of plans made on two ranks and on one"
     local ratio
     for ratio in 3 1 0.33; do
-        weighed_keys "$ratio"
+        weighed_keys "$ratio" 150
         echo "fluid / structure = $ratio: ${keys[*]}"
         quietly plan "alone-$ratio" --ranks 2
         quietly scale "model-$ratio" --ranks 2 --schemes css,alg1,alg2,iss,predicted,cps,alg3,alg4,overlapped \
