@@ -2,12 +2,11 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Origin, Result};
+use crate::{Origin, Result, stored};
 
 /// Reads a file. A failure is the user's mistake, reported at `named_at`, the place that named the file.
 pub fn read_bytes(path: &Path, named_at: &Origin) -> Result<Vec<u8>> {
@@ -24,7 +23,7 @@ thread_local! {
 }
 
 fn remember(bytes: &[u8]) {
-    FINGERPRINTS.with_borrow_mut(|known| known.insert(BuildHasherDefault::<DefaultHasher>::new().hash_one(bytes)));
+    FINGERPRINTS.with_borrow_mut(|known| known.insert(stored::hash(bytes)));
 }
 
 /// A hash of each file that this thread has read since it last asked, however deeply the file was included.

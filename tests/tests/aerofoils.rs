@@ -124,21 +124,30 @@ fn isogais_section_has_the_transonic_dip() {
     let outcome = case.execute(&format!(
         "flutter --vary dynamic-pressure --from 150 --to 8000 --tolerance 0.02 --over flow.mach={machs}"
     ));
-    let indices: Vec<f64> = (0..points.len())
-        .map(|point| (outcome.number(&format!("/boundary/{point}/value")) / UNIT_PRESSURE / 60.0).sqrt())
-        .collect();
-    let row = |(point, (mach, indicative)): (usize, &(f64, &str))| {
-        format!(
-            "{mach} | {:.3} | {indicative} | {:.1}",
-            indices[point],
-            outcome.number(&format!("/boundary/{point}/omega"))
-        )
-    };
+    let found = |point: usize, key: &str| outcome.part(&format!("/boundary/{point}/{key}")).as_f64();
+    let index = |pressure: f64| (pressure / UNIT_PRESSURE / 60.0).sqrt();
+    let row =
+        |(point, (mach, indicative)): (usize, &(f64, &str))| match found(point, "value").zip(found(point, "omega")) {
+            Some((pressure, omega)) => format!("{mach} | {:.3} | {indicative} | {omega:.1}", index(pressure)),
+            None => format!(
+                "{mach} | {} up to {:.2} | {indicative} | ",
+                outcome.part(&format!("/boundary/{point}/outcome")).as_str().unwrap(),
+                index(8000.0)
+            ),
+        };
     publish(
         "isogai",
         "Mach | Speed index | Indicative | ω, rad/s",
         &points.iter().enumerate().map(row).collect::<Vec<_>>(),
     );
+    let lowest = |point| {
+        index(if outcome.part(&format!("/boundary/{point}/outcome")) == "stable" {
+            8000.0
+        } else {
+            found(point, "value").unwrap()
+        })
+    };
+    let indices: Vec<f64> = (0..points.len()).map(lowest).collect();
     assert!(indices[0] > indices[1] && indices[1] > 1.3 * indices[2] && indices[4] > 1.3 * indices[2]);
 }
 

@@ -239,10 +239,12 @@ fn stable_steps_of_the_light_box() {
         .iter()
         .map(|(key, value, _)| largest_stable_step(&light_box().set(&format!("coupling.{key}"), value)))
         .collect();
+    // No shorter step is tried.
+    let shown = |step: f64| format!("{:.2}{}", 1e3 * step, if step < 4.5e-5 { " or less" } else { "" });
     let rows: Vec<String> = cases
         .iter()
         .zip(&steps)
-        .map(|((key, value, thesis), step)| format!("`{key} = {value}` | {:.2} | {thesis}", 1e3 * step))
+        .map(|((key, value, thesis), step)| format!("`{key} = {value}` | {} | {thesis}", shown(*step)))
         .collect();
     publish("box-steps", "Coupling | Largest stable step, ms | Thesis", &rows);
     assert!(steps[10] >= 2.0 * steps[9]);
