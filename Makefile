@@ -1,4 +1,6 @@
 export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
+# Older makes find cargo on the PATH above only if they go through a shell.
+SHELL := /bin/bash
 CARGO_FLAGS := --release --locked
 AEROLACE := $(or $(CARGO_TARGET_DIR),target)/release/aerolace
 
