@@ -4,7 +4,7 @@ SHELL := /bin/bash
 CARGO_FLAGS := --release --locked
 AEROLACE := $(or $(CARGO_TARGET_DIR),target)/release/aerolace
 
-.PHONY: build setup demo test validate bench
+.PHONY: build setup demo test validate bench bench-ranks
 
 build: setup
 	cargo build $(CARGO_FLAGS)
@@ -26,3 +26,7 @@ validate: setup
 bench: build
 	@scripts/setup.sh openfoam
 	scripts/bench-stage.sh $(AEROLACE)
+
+bench-ranks: build
+	@scripts/setup.sh jq
+	AEROLACE=$(AEROLACE) scripts/bench-ranks.sh

@@ -85,7 +85,7 @@ fn waves(x: f64, time: f64, decay: f64) -> f64 {
 }
 
 fn piston_and_box(comm: &Comm) {
-    let mesh = generated("shape = 'tube', dimension = 3");
+    let mesh = generated("shape = 'tube', dimension = 3, cells_along = 100, clustering = 0");
     let mut piston = Rig::<3>::new(comm, &mesh, &["right"], &["sides"]);
     piston.drive(|_| [0.3, 0.1, -0.2]).unwrap();
     assert!(piston.error(|vertex| [0.3 * piston.part.points[vertex][0], 0.0, 0.0]) < 1e-8);
@@ -166,7 +166,12 @@ fn thin_wall_cells_ride_on_a_deflection_of_thousands_of_their_heights() {
 
 #[test]
 fn an_inverted_cell_is_located_and_a_diverged_interface_is_an_error() {
-    let mut rig = Rig::<2>::new(&Comm::single(), &generated("shape = 'tube'"), &["right"], &["sides"]);
+    let mut rig = Rig::<2>::new(
+        &Comm::single(),
+        &generated("shape = 'tube', cells_along = 100, clustering = 0"),
+        &["right"],
+        &["sides"],
+    );
     for (displacement, point) in rig.displacement.iter_mut().zip(&rig.part.points) {
         displacement[0] = if point[0] == 0.5 { 0.011 } else { 0.0 };
     }

@@ -8,7 +8,7 @@ use aerolace_common::{Origin, Result};
 use crate::settings::{Needs, Settings};
 
 /// They change how long, how or how closely the same problem is solved. A table stands for all its keys.
-const MAY_CHANGE: [&str; 12] = [
+const MAY_CHANGE: [&str; 13] = [
     "format",
     "title",
     "coupling.end",
@@ -16,6 +16,8 @@ const MAY_CHANGE: [&str; 12] = [
     "checkpoint",
     "output.every",
     "parallel",
+    // It restates what the mesh holds, and the mesh is compared.
+    "fluid.mesh.dimension",
     "fluid.cfl",
     "fluid.tolerance",
     "fluid.steady",
