@@ -31,7 +31,13 @@ impl Comparison {
         let network = costs::network(simulation).unwrap_or_default();
         let costs = costs::model(simulation, stepping, step, costs::estimated_cuts(simulation), network);
         let (all, [fluid, structure]) = (Group::new(&groups.speeds), groups.by_speed());
-        let shared = costs.shared(scheme, &all);
+        let mut shared = costs.shared(scheme, &all);
+        if groups.roles.is_none() {
+            // A latency timed at a bad moment must not make the present steps look slower than they are.
+            let busy: f64 =
+                [step.fluid, step.motion, step.structure, step.transfer].iter().map(|work| work.seconds).sum();
+            shared.total = shared.total.min(simulation.world.max(busy + step.monitoring));
+        }
         let splits = costs.splits(scheme, &all).into_iter();
         let others = splits.filter(|split| groups.roles.is_none() || split.structure != structure);
         let split = others.min_by(|a, b| a.time.total.total_cmp(&b.time.total)).map(|split| {
