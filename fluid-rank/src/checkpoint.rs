@@ -4,7 +4,6 @@ use aerolace_common::checkpoint::Archive;
 use aerolace_common::{Origin, Result};
 
 use crate::domain::Domain;
-use crate::dual::{TimeWeights, face_at};
 use crate::simd::{BATCH, Record};
 
 /// Two machines may round a generated mesh differently: by far less than this part of its size.
@@ -113,22 +112,15 @@ impl<const D: usize> Domain<D> {
         archive.rows("fluid.displacement", vertices, D, self.to.as_flattened_mut());
         archive.rows("fluid.mean_loads", &numbering.interface, D, self.mean_loads.as_flattened_mut());
         self.flow.evaluations = archive.count("fluid.evaluations", self.flow.evaluations as usize) as u64;
+        if archive.has("fluid.newton_steps") {
+            self.flow.newton_steps = archive.count("fluid.newton_steps", self.flow.newton_steps as usize) as u64;
+        }
         if archive.is_restoring() {
             self.flow.halo.update(&mut self.from);
             self.flow.halo.update(&mut self.to);
-            self.measure_motion();
-            self.use_faces(TimeWeights::at(1.0), TimeWeights::ZERO);
+            self.metrics.update(&mut self.flow, &self.part, [&self.from, &self.to]);
         }
         self.persist_added_volume(archive, numbering);
-
-        // An implicit step starts from the interface's normals of the step before, which round-off may have kept
-        // short of the motion's end.
-        let (walls, faces) = (self.flow.dual.patches.interface(), &mut self.flow.faces);
-        let mut normals: Vec<[f64; D]> = walls.iter().map(|wall| face_at(faces, wall.face).normal).collect();
-        archive.rows("fluid.interface_normals", &numbering.interface, D, normals.as_flattened_mut());
-        for (wall, normal) in walls.iter().zip(normals) {
-            (0..D).for_each(|k| faces[wall.face / BATCH].normal[k][wall.face % BATCH] = normal[k]);
-        }
     }
 
     /// Only the sum over the ranks counts. Each books its share at one of its vertices, for whoever owns that next.

@@ -1,10 +1,13 @@
 //! The discretisation in space: from the states to the net flux out of each owned vertex's volume.
 
-use crate::dual::{Dual, FaceBatch, Metrics, face_at};
+use crate::dual::{Dual, FaceBatch, Metrics, Strip, face_at};
 use crate::euler::{Conserved, Gas, Limiter, Primitive, dot};
 use crate::halo::Halo;
-use crate::kernels::{Fluxes, Gradients};
+use crate::kernels::{Fluxes, Gradients, WIDENED_VERTICES};
 use crate::simd::{InstructionSet, Record};
+
+/// How often MPI gets to move long messages along while they hide behind work.
+const NUDGES: usize = 4;
 
 pub(crate) struct Discretisation<const D: usize> {
     pub gas: Gas,
@@ -20,21 +23,16 @@ pub(crate) struct Discretisation<const D: usize> {
     pub states: Vec<Record>,
     pub residuals: Vec<Record>,
     pub evaluations: u64,
+    pub newton_steps: u64,
     gradients: Vec<[Record; D]>,
-    inner: usize,
+    widened: Vec<[f64; D]>,
 }
 
 impl<const D: usize> Discretisation<D> {
-    /// Starts from a uniform `free_stream`. The first `inner` vertices have no neighbour in the halo.
-    pub fn new(
-        gas: Gas,
-        free_stream: Primitive<f64, D>,
-        limiter: Option<Limiter>,
-        dual: Dual<D>,
-        halo: Halo,
-        inner: usize,
-    ) -> Self {
+    /// Starts from a uniform `free_stream`.
+    pub fn new(gas: Gas, free_stream: Primitive<f64, D>, limiter: Option<Limiter>, dual: Dual<D>, halo: Halo) -> Self {
         let records = dual.ghost + 1;
+        let most_neighbours = dual.stencil.rows.windows(2).map(|row| row[1] - row[0]).max().unwrap_or(0);
         Self {
             gas,
             limiter,
@@ -45,8 +43,9 @@ impl<const D: usize> Discretisation<D> {
             states: vec![free_stream.into(); records],
             residuals: vec![Record::default(); records],
             evaluations: 0,
+            newton_steps: 0,
             gradients: vec![[Record::default(); D]; records],
-            inner,
+            widened: vec![[0.0; D]; WIDENED_VERTICES * most_neighbours],
             dual,
         }
     }
@@ -60,21 +59,27 @@ impl<const D: usize> Discretisation<D> {
         self.state(self.dual.ghost)
     }
 
-    /// Fills `residuals` from the owned `states`. Both halo exchanges hide behind work that does not need them.
+    /// Fills `residuals` from the owned `states`. Each of the two halo exchanges hides behind half of the interior, so
+    /// a rank that is briefly late holds up no other.
     pub fn evaluate(&mut self) {
-        let Self { gas, limiter, set, inner, .. } = *self;
-        let Self { dual, halo, faces, states, residuals, gradients, .. } = self;
-        let (dual, faces, stencil) = (&*dual, &*faces, &dual.stencil);
-
-        halo.update_during(states, |states| set.run(Gradients { vertices: 0..inner, stencil, states, gradients }));
-        set.run(Gradients { vertices: inner..dual.owned, stencil, states, gradients });
-
-        residuals.fill(Record::default());
-        let mut add_fluxes = |batches, gradients: &[[Record; D]]| {
-            set.run(Fluxes { batches, gas, limiter, dual, faces, states, gradients, residuals });
+        let Self { gas, limiter, set, .. } = *self;
+        let Self { dual, halo, faces, states, residuals, gradients, widened, .. } = self;
+        let (dual, faces, stencil, comm) = (&*dual, &*faces, &dual.stencil, halo.comm().clone());
+        residuals[dual.owned..].fill(Record::default());
+        let mut work = |strips: &[Strip], states: &[Record], gradients: &mut [[Record; D]]| {
+            for strips in strips.chunks(strips.len().div_ceil(NUDGES).max(1)) {
+                for Strip { vertices, batches } in strips.iter().cloned() {
+                    set.run(Gradients { vertices, stencil, states, gradients, residuals, widened });
+                    set.run(Fluxes { batches, gas, limiter, dual, faces, states, gradients, residuals });
+                }
+                comm.nudge();
+            }
         };
-        halo.update_during(gradients, |gradients| add_fluxes(dual.uncut.clone(), gradients));
-        add_fluxes(dual.cut.clone(), gradients);
+        let (early, late) = dual.interior.split_at(dual.interior.len() / 2);
+        halo.update_during(states, |states| work(early, states, gradients));
+        work(&[Strip { batches: 0..0, ..dual.rim.clone() }], states, gradients);
+        halo.update_during(gradients, |gradients| work(late, states, gradients));
+        work(&[Strip { vertices: 0..0, ..dual.rim.clone() }], states, gradients);
 
         self.add_wall_fluxes();
         for sliding in &self.dual.patches.constraints.sliding {

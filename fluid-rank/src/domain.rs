@@ -7,7 +7,8 @@ use crate::discretisation::Discretisation;
 use crate::dual::{Dual, Metrics, TimeWeights, face_at};
 use crate::euler::{Gas, Limiter, Primitive};
 use crate::halo::Halo;
-use crate::part::Part;
+use crate::motion::first_inverted_cell;
+use crate::part::{Part, place};
 use crate::settings::BoundaryKind;
 
 pub(crate) struct Domain<const D: usize> {
@@ -43,13 +44,13 @@ impl<const D: usize> Domain<D> {
         let at_rest = vec![[0.0; D]; part.points.len()];
         let mut domain = Self {
             metrics: Metrics::new(&dual),
-            volumes: vec![0.0; part.owned],
+            volumes: Vec::new(),
             added_volume: 0.0,
             from: at_rest.clone(),
             to: at_rest,
             back_pressure: free_stream.pressure,
             mean_loads: vec![[0.0; D]; dual.patches.interface().len()],
-            flow: Discretisation::new(gas, free_stream, limiter, dual, Halo::new(comm, &part), part.inner),
+            flow: Discretisation::new(gas, free_stream, limiter, dual, Halo::new(comm, &part)),
             part,
         };
         domain.rest_at_end();
@@ -63,17 +64,29 @@ impl<const D: usize> Domain<D> {
     /// Puts the mesh at rest at the displacement `to`.
     pub fn rest_at_end(&mut self) {
         self.from.copy_from_slice(&self.to);
-        self.metrics.rest(self.flow.set, &self.flow.dual, &self.part, &self.to, &mut self.volumes);
-        self.use_faces(TimeWeights::at(0.0), TimeWeights::ZERO);
+        self.volumes = self.metrics.volumes(&mut self.flow, &self.part, &self.to);
+        self.metrics.update(&mut self.flow, &self.part, [&self.to; 2]);
         self.flow.wall_velocities.fill([0.0; D]);
         self.added_volume = 0.0;
     }
 
-    /// Prepares the motion from `from` to `to`.
-    pub fn measure_motion(&mut self) {
-        self.metrics.update(self.flow.set, &self.flow.dual, &self.part, &self.from, &self.to);
+    /// Prepares the motion from `from` to `to`, unless that inverts a cell.
+    pub fn measure_motion(&mut self) -> Result<()> {
+        let is_upright = self.metrics.update(&mut self.flow, &self.part, [&self.from, &self.to]);
         let mean = TimeWeights::mean(0.0, 1.0);
         self.added_volume += self.metrics.growths.iter().map(|&growth| mean.of(growth)).sum::<f64>();
+        if is_upright { Ok(()) } else { self.check_cells() }
+    }
+
+    pub fn check_cells(&self) -> Result<()> {
+        first_inverted_cell(&self.part, &self.to).map_or(Ok(()), |position| {
+            Err(Error::computation(
+                format!("the mesh motion inverted a cell at {}", place(&position[..D])),
+                "the structure moved further than the mesh can follow: lower `initial.amplitude`, or end an unstable \
+                 run sooner. If it blew up within a few steps, the scheme has excited light, fast modes: lower \
+                 `coupling.step`, or keep only the first modes with `structure.modes`",
+            ))
+        })
     }
 
     pub fn use_faces(&mut self, normal: TimeWeights, sweep: TimeWeights) {

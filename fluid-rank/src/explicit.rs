@@ -5,7 +5,7 @@ use aerolace_common::{Error, Result};
 use crate::domain::Domain;
 use crate::dual::TimeWeights;
 use crate::euler::Gas;
-use crate::simd::{Kernel, Lanes, Record, Row};
+use crate::simd::{Kernel, Lanes, Record};
 
 const STAGE_WEIGHTS: [f64; 3] = [1.0 / 3.0, 0.5, 1.0];
 /// The stable step is measured again after this many subcycles.
@@ -17,9 +17,8 @@ const MOST_SUBCYCLES: f64 = 1e7;
 
 pub(crate) struct Explicit {
     cfl: f64,
-    /// Mass, energy and momentum in each owned vertex's volume.
-    pub contents: Vec<Record>,
-    wave_rates: Vec<f64>,
+    /// Mass, energy and momentum in each owned vertex's volume, end to end.
+    pub contents: Vec<f64>,
 }
 
 /// The number of equal steps, none longer than `longest` beyond round-off, that fill `duration`.
@@ -27,21 +26,23 @@ pub(crate) fn steps_to_fill(duration: f64, longest: f64) -> usize {
     (duration / longest * (1.0 - 1e-9)).ceil().max(1.0) as usize
 }
 
+/// The longest step within the CFL limit on every rank, with the faces in force. It spoils the residuals.
+pub(crate) fn stable_step<const D: usize>(domain: &mut Domain<D>, cfl: f64) -> f64 {
+    let mut scratch = std::mem::take(&mut domain.flow.residuals);
+    let rates = &mut bytemuck::cast_slice_mut(&mut scratch)[..domain.volumes.len()];
+    domain.flow.wave_rates(rates);
+    let least = domain.volumes.iter().zip(rates).map(|(volume, rate)| volume / *rate).fold(f64::INFINITY, f64::min);
+    domain.flow.residuals = scratch;
+    cfl * domain.comm().min(least)
+}
+
 impl Explicit {
     pub fn new<const D: usize>(domain: &Domain<D>, cfl: f64) -> Self {
-        let content = |(vertex, &volume)| domain.flow.gas.content(&domain.flow.state(vertex), volume).into();
-        Self {
-            cfl,
-            contents: domain.volumes.iter().enumerate().map(content).collect(),
-            wave_rates: vec![0.0; domain.volumes.len()],
+        let mut contents = Vec::with_capacity((D + 2) * domain.volumes.len());
+        for (vertex, &volume) in domain.volumes.iter().enumerate() {
+            contents.extend(&Record::from(domain.flow.gas.content(&domain.flow.state(vertex), volume)).0[..D + 2]);
         }
-    }
-
-    /// The longest step within the CFL limit on every rank, with the faces in force.
-    pub fn stable_step<const D: usize>(&mut self, domain: &Domain<D>) -> f64 {
-        domain.flow.wave_rates(&mut self.wave_rates);
-        let steps = domain.volumes.iter().zip(&self.wave_rates).map(|(volume, rate)| volume / rate);
-        self.cfl * domain.comm().min(steps.fold(f64::INFINITY, f64::min))
+        Self { cfl, contents }
     }
 
     /// Follows the measured motion, in steps at the CFL limit or of at most `fixed_step`.
@@ -71,12 +72,12 @@ impl Explicit {
     }
 
     fn subcycles<const D: usize>(
-        &mut self,
-        domain: &Domain<D>,
+        &self,
+        domain: &mut Domain<D>,
         remaining: f64,
         fixed_step: Option<f64>,
     ) -> Result<usize> {
-        let stable = self.stable_step(domain);
+        let stable = stable_step(domain, self.cfl);
         if !(0.0..MOST_SUBCYCLES).contains(&(remaining / stable)) {
             let remedy = "look for a collapsed cell, lower `coupling.step`, or set `fluid.time = \"implicit\"`";
             return Err(Error::computation(format!("a step needs over {MOST_SUBCYCLES} fluid subcycles"), remedy));
@@ -129,7 +130,7 @@ struct Stage<'a, const D: usize> {
     is_last: bool,
     growths: &'a [[f64; 3]],
     residuals: &'a [Record],
-    contents: &'a mut [Record],
+    contents: &'a mut [f64],
     volumes: &'a mut [f64],
     states: &'a mut [Record],
     is_physical: &'a mut bool,
@@ -137,19 +138,21 @@ struct Stage<'a, const D: usize> {
 
 impl<const D: usize> Kernel for Stage<'_, D> {
     #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) {
+    fn run<L: Lanes>(self, _: L) {
         let mut is_physical = true;
-        for (vertex, (kept_content, kept_volume)) in self.contents.iter_mut().zip(self.volumes).enumerate() {
+        for (vertex, (kept_content, kept_volume)) in self.contents.chunks_exact_mut(D + 2).zip(self.volumes).enumerate()
+        {
             let mut content = Record::default();
-            Row::<L, D>::load(lanes, kept_content)
-                .plus(-self.step, &Row::load(lanes, &self.residuals[vertex]))
-                .store(&mut content);
+            for k in 0..D + 2 {
+                content.0[k] = kept_content[k] - self.step * self.residuals[vertex].0[k];
+            }
             let volume = *kept_volume + self.swept.of(self.growths[vertex]);
             let state = self.gas.state::<D>(&content.conserved(), volume);
             is_physical &= state.is_physical();
             self.states[vertex] = state.into();
             if self.is_last {
-                (*kept_content, *kept_volume) = (content, volume);
+                kept_content.copy_from_slice(&content.0[..D + 2]);
+                *kept_volume = volume;
             }
         }
         *self.is_physical = is_physical;

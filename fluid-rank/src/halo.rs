@@ -23,18 +23,30 @@ impl Halo {
     pub fn new(comm: &Comm, part: &Part) -> Self {
         let mut halo = &part.global[part.owned..];
         let mut next_run = |count| halo.split_off(..count).expect("the runs cover the halo").to_vec();
-        let requests = comm.deliver(part.halo_owners.iter().map(|&(owner, count)| (owner, next_run(count))));
+        let wanted = part.halo_owners.iter().map(|&(owner, count)| (owner, next_run(count))).collect();
         let border: HashMap<u32, u32> =
             (part.inner..part.owned).map(|vertex| (part.global[vertex], vertex as u32)).collect();
-        let sends = requests.iter().map(|(rank, wanted)| (*rank, wanted.len())).collect();
+        Self::of_wanted(comm, part.owned, wanted, |name| border[&name])
+    }
+
+    /// Collective. The halo is made of what is `wanted` from each rank, by names that the owner can `look_up`.
+    pub fn of_wanted(comm: &Comm, owned: usize, wanted: Vec<(usize, Vec<u32>)>, look_up: impl Fn(u32) -> u32) -> Self {
+        let legs = |lists: &[(usize, Vec<u32>)]| lists.iter().map(|(rank, names)| (*rank, names.len())).collect();
+        let receives = legs(&wanted);
+        let requests = comm.deliver(wanted);
         Self {
             comm: comm.clone(),
-            exchange: Exchange::new(comm, sends, part.halo_owners.clone()),
-            owned: part.owned,
-            sent: requests.iter().flat_map(|(_, wanted)| wanted).map(|vertex| border[vertex]).collect(),
+            exchange: Exchange::new(comm, legs(&requests), receives),
+            owned,
+            sent: requests.iter().flat_map(|(_, names)| names).map(|&name| look_up(name)).collect(),
             outgoing: Vec::new(),
             incoming: Vec::new(),
         }
+    }
+
+    /// The owned entries and the halo's together.
+    pub fn local(&self) -> usize {
+        self.owned + self.exchange.items_received()
     }
 
     pub fn comm(&self) -> &Comm {

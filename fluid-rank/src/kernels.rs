@@ -6,11 +6,18 @@ use crate::dual::{Dual, FaceBatch, Stencil};
 use crate::euler::{Face, Gas, Limiter, Primitive, dot, extrapolate, roe_flux};
 use crate::simd::{BATCH, Batched, Kernel, Lanes, Pack, Record, Row, Table};
 
+/// Weights are widened this many vertices at a time, which is faster than one by one.
+pub(crate) const WIDENED_VERTICES: usize = 16;
+
+/// Also clears these vertices' residuals.
 pub(crate) struct Gradients<'a, const D: usize> {
     pub vertices: Range<usize>,
     pub stencil: &'a Stencil<D>,
     pub states: &'a [Record],
     pub gradients: &'a mut [[Record; D]],
+    pub residuals: &'a mut [Record],
+    /// Room for the weights of any [`WIDENED_VERTICES`] vertices.
+    pub widened: &'a mut [[f64; D]],
 }
 
 impl<const D: usize> Kernel for Gradients<'_, D> {
@@ -18,19 +25,27 @@ impl<const D: usize> Kernel for Gradients<'_, D> {
     fn run<L: Lanes>(self, lanes: L) {
         let Stencil { rows, neighbours, weights } = self.stencil;
         let neighbours = neighbours.of(self.states);
-        for vertex in self.vertices {
-            let own = Row::<L, D>::load(lanes, &self.states[vertex]);
-            let weights = &weights[rows[vertex]..rows[vertex + 1]];
-            let around = neighbours.window(rows[vertex], weights.len());
-            let mut gradient = [Row::zero(lanes); D];
-            for (entry, weight) in weights.iter().enumerate() {
-                let difference = Row::load(lanes, around.at(entry)).plus(-1.0, &own);
-                for k in 0..D {
-                    gradient[k] = gradient[k].plus(weight[k], &difference);
-                }
+        for first in self.vertices.clone().step_by(WIDENED_VERTICES) {
+            let vertices = first..self.vertices.end.min(first + WIDENED_VERTICES);
+            let narrow = weights[rows[first]..rows[vertices.end]].as_flattened();
+            for (wide, &narrow) in self.widened.as_flattened_mut().iter_mut().zip(narrow) {
+                *wide = narrow.into();
             }
-            for k in 0..D {
-                gradient[k].store(&mut self.gradients[vertex][k]);
+            for vertex in vertices {
+                let own = Row::<L, D>::load(lanes, &self.states[vertex]);
+                let weights = &self.widened[rows[vertex] - rows[first]..rows[vertex + 1] - rows[first]];
+                let around = neighbours.window(rows[vertex], weights.len());
+                let mut gradient = [Row::zero(lanes); D];
+                for (entry, weight) in weights.iter().enumerate() {
+                    let difference = Row::load(lanes, around.at(entry)).minus(&own);
+                    for k in 0..D {
+                        gradient[k] = gradient[k].plus(weight[k], &difference);
+                    }
+                }
+                for k in 0..D {
+                    gradient[k].store(&mut self.gradients[vertex][k]);
+                }
+                Row::<L, D>::zero(lanes).store(&mut self.residuals[vertex]);
             }
         }
     }
@@ -55,7 +70,7 @@ impl<const D: usize> Kernel for Fluxes<'_, D> {
         let (states, gradients, mut residuals) =
             (ends.of(self.states), ends.of(self.gradients), ends.of_mut(self.residuals));
         for batch in self.batches {
-            let (spans, faces) = (&self.dual.spans[batch], &self.faces[batch]);
+            let (spans, faces) = (&widen(&self.dual.spans[batch]), &self.faces[batch]);
             for piece in 0..BATCH / L::WIDTH {
                 let (first, count) = (2 * (batch * BATCH + piece * L::WIDTH), 2 * L::WIDTH);
                 let (states, gradients) = (states.window(first, count), gradients.window(first, count));
@@ -79,7 +94,7 @@ impl<const D: usize> Kernel for Fluxes<'_, D> {
                     let behind = residuals.at(2 * lane);
                     Row::load(lanes, behind).plus(1.0, &fluxes[lane]).store(behind);
                     let ahead = residuals.at(2 * lane + 1);
-                    Row::load(lanes, ahead).plus(-1.0, &fluxes[lane]).store(ahead);
+                    Row::load(lanes, ahead).minus(&fluxes[lane]).store(ahead);
                 }
             }
         }
@@ -114,4 +129,15 @@ fn load_vector<L: Lanes, const D: usize>(lanes: L, components: &[Batched; D], pi
         vector[k] = Pack::load(lanes, &components[k], piece);
     }
     vector
+}
+
+#[inline(always)]
+fn widen<const D: usize>(narrow: &[[f32; BATCH]; D]) -> [Batched; D] {
+    let mut wide = [[0.0; BATCH]; D];
+    for k in 0..D {
+        for lane in 0..BATCH {
+            wide[k][lane] = narrow[k][lane].into();
+        }
+    }
+    wide
 }

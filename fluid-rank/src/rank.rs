@@ -90,6 +90,12 @@ impl FluidRank {
         self.solver.set_free_stream(free_stream)
     }
 
+    /// Solves now for the mesh's motion under each of these shapes of the interface, such as the structure's modes, so
+    /// that steps which stay close to their span need no solver. The size of a shape does not matter.
+    pub fn anticipate(&mut self, shapes: &[Vec<Point>]) -> Result<()> {
+        self.solver.anticipate(shapes).map_err(|error| error.during("fluid"))
+    }
+
     /// Takes equal steps of at most this length. With `None` an explicit fluid follows its CFL limit, and an implicit
     /// one takes a single step for each [`Fluid::advance`].
     pub fn fix_step(&mut self, step: Option<f64>) {
@@ -122,6 +128,11 @@ impl FluidRank {
     /// How many residuals all calls of [`Fluid::advance`] have evaluated.
     pub fn residual_evaluations(&self) -> u64 {
         self.solver.residual_evaluations()
+    }
+
+    /// How many nonlinear iterations they have taken. An explicit fluid takes none.
+    pub fn nonlinear_iterations(&self) -> u64 {
+        self.solver.newton_steps()
     }
 
     /// This rank's share of the force, and of the moment about `flow.moment_centre`, from the pressure above the free

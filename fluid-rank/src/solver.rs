@@ -2,27 +2,27 @@
 
 use aerolace_common::checkpoint::Archive;
 use aerolace_common::comm::Comm;
-use aerolace_common::{Error, Origin, Point, Result};
+use aerolace_common::{Origin, Point, Result};
 use tracing::info_span;
 
 use crate::checkpoint::Numbering;
 use crate::domain::Domain;
-use crate::dual::TimeWeights;
 use crate::euler::{Gas, Primitive};
-use crate::explicit::{Explicit, steps_to_fill};
+use crate::explicit::{Explicit, stable_step, steps_to_fill};
 use crate::free_stream::FreeStream;
 use crate::implicit::{Bdf2, Convergence, converge};
-use crate::motion::{MeshMotion, first_inverted_cell};
-use crate::part::{Part, place};
+use crate::motion::MeshMotion;
+use crate::part::Part;
 use crate::settings::{BoundaryKind, FluidSettings};
 use crate::simd::Record;
 
 /// Times, states and loads are in the solver's units.
 pub(crate) trait Solver {
     fn set_free_stream(&mut self, free_stream: &FreeStream) -> Result<()>;
+    fn anticipate(&mut self, shapes: &[Vec<Point>]) -> Result<()>;
     fn settle(&mut self, displacement: &[Point]) -> Result<Convergence>;
     fn advance(&mut self, displacement: &[Point], duration: f64, fixed_step: Option<f64>) -> Result<()>;
-    fn stable_step(&self) -> f64;
+    fn stable_step(&mut self) -> f64;
     fn update_halo(&mut self);
     /// Returns the names of the interface's vertices.
     fn persist(&mut self, archive: &mut Archive, origin: &Origin) -> Result<Vec<u64>>;
@@ -39,6 +39,7 @@ pub(crate) trait Solver {
     /// This rank's share of the gas's energy plus the back pressure times its volume, up to a constant.
     fn energy(&self) -> f64;
     fn residual_evaluations(&self) -> u64;
+    fn newton_steps(&self) -> u64;
 }
 
 pub(crate) struct SolverIn<const D: usize, const N: usize> {
@@ -48,7 +49,7 @@ pub(crate) struct SolverIn<const D: usize, const N: usize> {
     /// Built when stepping starts.
     integrator: Option<Integrator<D, N>>,
     /// The latest steady flow less its free stream: where the next steady solve starts.
-    steady_disturbance: Vec<[f64; N]>,
+    steady_disturbance: Vec<[f32; N]>,
 }
 
 enum Integrator<const D: usize, const N: usize> {
@@ -76,7 +77,7 @@ impl<const D: usize, const N: usize> SolverIn<D, N> {
         let gas = Gas { gamma: free_stream.gamma };
         let domain =
             Domain::new(comm, part, kinds, &settings.boundaries_origin, gas, free_stream.state()?, settings.limited)?;
-        let motion = MeshMotion::new(&domain.part, &domain.flow.halo, &domain.flow.dual.patches.constraints)?;
+        let motion = MeshMotion::new(&domain.part, &domain.flow.halo, &domain.flow.dual.patches.constraints);
         Ok(Self { settings: settings.clone(), domain, motion, integrator: None, steady_disturbance: Vec::new() })
     }
 
@@ -84,15 +85,7 @@ impl<const D: usize, const N: usize> SolverIn<D, N> {
     fn deform(&mut self, displacement: &[Point]) -> Result<()> {
         let Domain { part, from, to, .. } = &mut self.domain;
         from.copy_from_slice(to);
-        self.motion.solve(displacement, to)?;
-        first_inverted_cell(part, to).map_or(Ok(()), |position| {
-            Err(Error::computation(
-                format!("the mesh motion inverted a cell at {}", place(&position[..D])),
-                "the structure moved further than the mesh can follow: lower `initial.amplitude`, or end an unstable \
-                 run sooner. If it blew up within a few steps, the scheme has excited light, fast modes: lower \
-                 `coupling.step`, or keep only the first modes with `structure.modes`",
-            ))
-        })
+        self.motion.solve(part, displacement, to)
     }
 
     /// Sets the states to the free stream plus the stored disturbance, if there is one.
@@ -101,7 +94,7 @@ impl<const D: usize, const N: usize> SolverIn<D, N> {
         let free_stream = Record::from(flow.free_stream());
         flow.states.fill(free_stream);
         for (state, disturbance) in flow.states.iter_mut().zip(&self.steady_disturbance) {
-            (0..N).for_each(|k| state.0[k] += disturbance[k]);
+            (0..N).for_each(|k| state.0[k] += f64::from(disturbance[k]));
         }
     }
 }
@@ -132,16 +125,20 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
         Ok(())
     }
 
+    fn anticipate(&mut self, shapes: &[Vec<Point>]) -> Result<()> {
+        self.motion.anticipate(&self.domain.part, shapes)
+    }
+
     fn settle(&mut self, displacement: &[Point]) -> Result<Convergence> {
         self.integrator = None;
-        let deformed = self.deform(displacement);
+        let deformed = self.deform(displacement).and_then(|()| self.domain.check_cells());
         self.domain.comm().agree(deformed)?;
         self.domain.rest_at_end();
         self.restart_states();
         let flow = &mut self.domain.flow;
         let convergence = converge::<D, N>(flow, &self.settings.steady)?;
         let free_stream = Record::from(flow.free_stream());
-        let disturbance = |state: &Record| std::array::from_fn(|k| state.0[k] - free_stream.0[k]);
+        let disturbance = |state: &Record| std::array::from_fn(|k| (state.0[k] - free_stream.0[k]) as f32);
         self.steady_disturbance = flow.states[..flow.dual.owned].iter().map(disturbance).collect();
         self.domain.mean_loads.fill([0.0; D]);
         self.domain.add_to_mean_loads(1.0);
@@ -149,7 +146,7 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
     }
 
     fn advance(&mut self, displacement: &[Point], duration: f64, fixed_step: Option<f64>) -> Result<()> {
-        info_span!("mesh_motion").in_scope(|| self.deform(displacement).map(|()| self.domain.measure_motion()))?;
+        info_span!("mesh_motion").in_scope(|| self.deform(displacement).and_then(|()| self.domain.measure_motion()))?;
         let Self { settings, domain, integrator, .. } = self;
         match integrator.get_or_insert_with(|| Integrator::new(domain, settings)) {
             Integrator::Explicit(explicit) => explicit.advance(domain, duration, fixed_step),
@@ -159,8 +156,8 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
         }
     }
 
-    fn stable_step(&self) -> f64 {
-        Explicit::new(&self.domain, self.settings.cfl).stable_step(&self.domain)
+    fn stable_step(&mut self) -> f64 {
+        stable_step(&mut self.domain, self.settings.cfl)
     }
 
     fn update_halo(&mut self) {
@@ -179,7 +176,7 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
         }
         match integrator {
             Some(Integrator::Explicit(explicit)) => {
-                numbering.records(archive, "fluid.contents", N, &mut explicit.contents)
+                archive.rows("fluid.contents", &numbering.vertices, N, &mut explicit.contents)
             }
             Some(Integrator::Implicit(bdf2)) => bdf2.persist(archive, &numbering, domain),
             None => {}
@@ -208,8 +205,7 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
     }
 
     fn wall(&self, index: usize) -> (usize, Point) {
-        let wall = self.domain.flow.dual.patches.walls[index];
-        (wall.vertex, in_space(self.domain.metrics.normal(wall.face, TimeWeights::at(1.0))))
+        (self.domain.flow.dual.patches.walls[index].vertex, in_space(self.domain.metrics.wall_normals[index]))
     }
 
     fn mean_load(&self, index: usize) -> Point {
@@ -225,6 +221,10 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
 
     fn residual_evaluations(&self) -> u64 {
         self.domain.flow.evaluations
+    }
+
+    fn newton_steps(&self) -> u64 {
+        self.domain.flow.newton_steps
     }
 }
 

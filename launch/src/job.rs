@@ -1,12 +1,11 @@
 //! What every command that writes a result folder does first and last.
 
 use std::f64::consts::TAU;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
 use aerolace_common::case::Case;
 use aerolace_common::comm::{Comm, set_timeout};
-use aerolace_common::{Origin, Result, text};
+use aerolace_common::{Origin, Result, stored, text};
 use aerolace_fluid_rank::FluidRank;
 use tracing::info_span;
 
@@ -27,9 +26,8 @@ pub fn read_case(world: &Comm, file: &Path, options: &Options, needs: Needs) -> 
     settings::state_dimension(world, &mut case)?;
     let settings = world.agree(Settings::read(&case, needs))?;
     settings.long_run.timeout.into_iter().for_each(|limit| set_timeout(limit, failure::time_out));
-    let mut hasher = DefaultHasher::new();
-    (env!("CARGO_PKG_VERSION"), &settings.as_run).hash(&mut hasher);
-    let differs = world.broadcast(0, Some(hasher.finish())) != hasher.finish();
+    let own = stored::hash(format!("{} {}", env!("CARGO_PKG_VERSION"), settings.as_run).as_bytes());
+    let differs = world.broadcast(0, Some(own)) != own;
     let problem = format!("rank {} has another case, or another version of aerolace, than rank 0", world.rank());
     world.agree(if differs {
         Err(Origin::file(file).error(problem, "give all ranks the same file, `--set` flags and program"))

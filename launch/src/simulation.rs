@@ -18,6 +18,8 @@ use crate::settings::{Coupling, Settings};
 
 /// A probe further from the structure than this share of its size is a mistake.
 const STRAY_PROBE: f64 = 0.1;
+/// Higher modes seldom move enough for the whole mesh to follow them.
+const ANTICIPATED_MODES: usize = 12;
 
 pub struct Simulation {
     pub world: Comm,
@@ -167,12 +169,25 @@ impl Simulation {
         self.world.agree(started.unwrap_or(Ok(())))
     }
 
+    /// Lets the fluid's mesh get ready for the modes that are followed. It leaves the structure in the last of them.
+    fn anticipate_modes(&mut self) -> Result<()> {
+        let _span = info_span!("setup").entered();
+        let mut shapes = Vec::new();
+        for mode in 1..=self.structure_facts.as_ref().map_or(0, |facts| facts.omegas.len().min(ANTICIPATED_MODES)) {
+            // A mode that moves no point leaves the structure at rest.
+            self.structure.iter_mut().for_each(|structure| drop(structure.start(Some(mode), 1.0, 0.0)));
+            let motion = self.structure.as_ref().map_or(&[][..], Structure::displacement);
+            shapes.extend(self.coupler.as_mut().map(|coupler| coupler.carry(motion)));
+        }
+        self.world.agree(self.fluid.as_mut().map_or(Ok(()), |fluid| fluid.anticipate(&shapes)))
+    }
+
     /// Gives the structure the state that stepping starts from, unless it has just been given it.
     pub fn prepare(&mut self, settings: &Settings) -> Result<()> {
         match settings.initial.equilibrium {
             Some(true) if self.is_near_equilibrium => {}
             Some(true) => self.disturb_equilibrium(settings)?,
-            _ => self.disturb(settings)?,
+            _ => self.anticipate_modes().and_then(|()| self.disturb(settings))?,
         }
         self.is_near_equilibrium = false;
         Ok(())
@@ -180,6 +195,7 @@ impl Simulation {
 
     /// As [`Simulation::disturb`], but from the static equilibrium in the steady flow. All ranks get any error.
     pub fn disturb_equilibrium(&mut self, settings: &Settings) -> Result<()> {
+        self.anticipate_modes()?;
         let _span = info_span!("steady").entered();
         self.disturb(settings)?;
         self.coupled(|coupler, fields| coupler.equilibrate(fields))?;

@@ -16,7 +16,7 @@ use std::rc::Rc;
 
 use mpi::collective::SystemOperation;
 use mpi::topology::{Color, SimpleCommunicator};
-use mpi::traits::{Communicator, CommunicatorCollectives};
+use mpi::traits::{Communicator, CommunicatorCollectives, Source};
 
 pub use election::{Election, elect_speaker};
 pub use exchange::Exchange;
@@ -80,6 +80,13 @@ impl Comm {
     pub fn barrier(&self) {
         if let Some(mpi) = &self.mpi {
             wait::finish(mpi.immediate_barrier());
+        }
+    }
+
+    /// Lets messages under way advance, which most MPI libraries do only when they are called. It is not collective.
+    pub fn nudge(&self) {
+        if let Some(mpi) = &self.mpi {
+            mpi.any_process().immediate_probe();
         }
     }
 

@@ -130,6 +130,9 @@ impl Filter {
         let is_plausible = |[p, q]: [f64; 2]| 0.0 < p && p < 2.0 * angle * angle && q.abs() < MOST_DAMPING * angle;
         let [aa, ab, bb, ac, bc] = self.normal;
         let fitted = [ac * bb - ab * bc, aa * bc - ab * ac].map(|numerator| numerator / (aa * bb - ab * ab));
-        self.recurrence = [fitted, self.recurrence].into_iter().find(|&fit| is_plausible(fit)).unwrap_or_default();
+        // One sample cannot fix two coefficients, and round-off would choose them.
+        let fitted = Some(fitted).filter(|_| aa * bb - ab * ab > 1e-9 * aa * bb);
+        self.recurrence =
+            fitted.into_iter().chain([self.recurrence]).find(|&fit| is_plausible(fit)).unwrap_or_default();
     }
 }

@@ -75,13 +75,15 @@ impl Coupler {
         }
     }
 
-    /// Changes the scheme and the step. [`Coupler::start`] must follow.
-    pub fn set_scheme(&mut self, scheme: Scheme, step: f64) {
-        (self.scheme, self.step, self.started) = (scheme, step, false);
-    }
-
     pub fn transfer(&self) -> &Transfer {
         &self.transfer
+    }
+
+    /// The motion of the fluid's points that follows from a motion of the structure's surface. A rank without a
+    /// structure passes none.
+    pub fn carry(&mut self, motion: &[Nodal]) -> Vec<Point> {
+        let [carried, _] = self.carry_both([motion; 2]);
+        carried
     }
 
     /// Settles the fluid about the structure's present shape, and forgets all earlier steps. All ranks get its error.
@@ -101,7 +103,7 @@ impl Coupler {
     /// Advances by one coupling step. An error may reach one rank alone, whose caller must then end the job.
     ///
     /// # Panics
-    /// If [`Coupler::start`] has not succeeded since the coupler was made, changed or equilibrated.
+    /// If [`Coupler::start`] has not succeeded since the coupler was made or equilibrated.
     pub fn step(&mut self, fields: &mut Fields) -> Result<()> {
         assert!(self.started, "`Coupler::start` comes before `Coupler::step`");
         self.history.start_load.copy_from_slice(fields.load());
@@ -158,8 +160,12 @@ impl Coupler {
     }
 
     fn present_motion(&mut self, fields: &Fields) -> [Vec<Point>; 2] {
+        self.carry_both(nodal_motion(fields))
+    }
+
+    fn carry_both(&mut self, nodal: [&[Nodal]; 2]) -> [Vec<Point>; 2] {
         let mut motion = [(); 2].map(|()| vec![[0.0; 3]; self.transfer.points]);
-        self.transfer.motions(nodal_motion(fields), motion.each_mut().map(Vec::as_mut_slice));
+        self.transfer.motions(nodal, motion.each_mut().map(Vec::as_mut_slice));
         motion
     }
 

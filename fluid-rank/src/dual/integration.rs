@@ -1,194 +1,169 @@
-//! Adds up each cell's pieces of the dual faces, at the start, middle and end of a motion at once.
+//! Adds up the elements' pieces of the dual faces. Elements of one shape share the SIMD lanes.
 
-use std::ops::{Add, Mul, Sub};
+use aerolace_common::mesh::{Elements, Shape};
 
-use aerolace_common::mesh::Shape;
-
+use super::pieces::{Mover, Piece, SIDES_OF_EDGES, final_determinant, in_tetrahedron, mean, quadrilateral, segment};
 use super::{Dual, FaceBatch, NO_FACE};
+use crate::euler::{Face, Real};
 use crate::part::Part;
-use crate::simd::{BATCH, Kernel, Lanes};
-
-/// A value at τ = 0, ½ and 1. The fourth lane only fills the register.
-#[derive(Clone, Copy, Default)]
-struct Sampled([f64; 4]);
-
-macro_rules! operator {
-    ($name:ident, $method:ident) => {
-        impl $name for Sampled {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                let ([a, b, c, d], [e, f, g, h]) = (self.0, other.0);
-                Self([a.$method(e), b.$method(f), c.$method(g), d.$method(h)])
-            }
-        }
-    };
-}
-operator!(Add, add);
-operator!(Sub, sub);
-operator!(Mul, mul);
-
-/// A moving point. Positions are from the element's first vertex, which keeps round-off at the element's scale.
-#[derive(Clone, Copy, Default)]
-struct Mover {
-    position: [Sampled; 3],
-    velocity: [f64; 3],
-}
-
-/// A piece of a dual face.
-struct Piece {
-    normal: [Sampled; 3],
-    sweep: Sampled,
-}
+use crate::simd::{BATCH, Kernel, Lanes, Pack};
 
 pub(super) struct Integration<'a, const D: usize> {
-    pub samples: &'a mut [[FaceBatch<D>; 3]],
+    /// The coefficients of 1, and those of τ and τ².
+    pub constants: &'a mut [FaceBatch<D>],
+    pub changes: &'a mut [[FaceBatch<D>; 2]],
+    /// Cleared if some corner of a cell ends with no volume.
+    pub is_upright: &'a mut bool,
     pub dual: &'a Dual<D>,
     pub part: &'a Part,
     pub from: &'a [[f64; D]],
     pub to: &'a [[f64; D]],
 }
 
-impl<const D: usize> Kernel for Integration<'_, D> {
-    #[inline(always)]
-    fn run<L: Lanes>(mut self, _: L) {
-        let (mut corners, mut sides) = ([Mover::default(); 8], [Mover::default(); 6]);
-        let mut faces = self.dual.cell_faces.iter();
-        for (shape, cell) in self.part.cells.iter() {
-            let centre = self.place(cell, &mut corners);
-            if D == 3 {
-                for (side, vertices) in sides.iter_mut().zip(shape.faces()) {
-                    *side = mean::<D>(&corners, vertices);
-                }
-            }
-            for ((&[a, b], &[right, left]), &face) in
-                shape.edges().iter().zip(&SIDES_OF_EDGES[shape as usize]).zip(&mut faces)
-            {
-                if face != NO_FACE {
-                    let middle = mean::<D>(&corners, &[a, b]);
-                    let piece = if D == 2 {
-                        segment(&middle, &centre)
-                    } else {
-                        quadrilateral([&middle, &sides[right], &centre, &sides[left]])
-                    };
-                    self.add(face, &piece, if cell[a] < cell[b] { 1.0 } else { -1.0 });
-                }
+/// Elements of one shape: each one's vertices, and the dual face of each of its pieces.
+#[derive(Clone, Copy, Default)]
+struct Team<'a> {
+    members: [(&'a [u32], [u32; 12]); BATCH],
+    count: usize,
+}
+
+/// `find` gives each element's faces in turn: a cell has one for each edge, and a boundary face one for each corner.
+fn teams<'a>(
+    elements: &'a Elements,
+    width: usize,
+    mut find: impl FnMut(Shape, &[u32], &mut [u32; 12]),
+) -> impl Iterator<Item = (Shape, Team<'a>)> {
+    let (mut elements, mut forming) = (elements.iter(), [(Shape::Vertex, Team::default()); 8]);
+    std::iter::from_fn(move || {
+        for (shape, vertices) in elements.by_ref() {
+            let (own_shape, team) = &mut forming[shape as usize];
+            (*own_shape, team.members[team.count].0) = (shape, vertices);
+            find(shape, vertices, &mut team.members[team.count].1);
+            team.count += 1;
+            if team.count == width {
+                return Some((shape, Team { count: std::mem::take(&mut team.count), ..*team }));
             }
         }
+        let (shape, team) = forming.iter_mut().find(|(_, team)| team.count > 0)?;
+        Some((*shape, std::mem::take(team)))
+    })
+}
 
-        let mut faces = self.dual.patches.corner_faces.iter();
-        for (_, vertices) in self.dual.patches.faces.iter() {
-            let (centre, count) = (self.place(vertices, &mut corners), vertices.len());
-            for (corner, &face) in (0..count).zip(&mut faces) {
-                if face == NO_FACE {
-                    continue;
+impl<const D: usize> Kernel for Integration<'_, D> {
+    #[inline(always)]
+    fn run<L: Lanes>(mut self, lanes: L) {
+        let zero = [Pack::splat(lanes, 0.0); 3];
+        let mut corners = [Mover { position: zero, velocity: zero }; 8];
+        let (mut sides, mut least) = (corners, Pack::splat(lanes, 1.0));
+        let (dual, mut hints) = (self.dual, self.dual.hints.iter());
+        let of_cell = |shape: Shape, cell: &[u32], faces: &mut [u32; 12]| {
+            for ((&[a, b], face), &hint) in shape.edges().iter().zip(faces).zip(&mut hints) {
+                *face = dual.find(cell[a], cell[b], hint).map_or(NO_FACE, |(face, _)| face);
+            }
+        };
+        for (shape, team) in teams(&self.part.cells, L::WIDTH, of_cell) {
+            let centre = self.place(lanes, &team, &mut corners);
+            for simplex in shape.corner_simplices() {
+                least = least.min(final_determinant::<_, D>(&corners, simplex));
+            }
+            if D == 3 && shape != Shape::Tetrahedron {
+                for (side, vertices) in sides.iter_mut().zip(shape.faces()) {
+                    *side = mean::<_, D>(&corners, vertices);
                 }
-                if D == 2 {
-                    self.add(face, &segment(&corners[corner], &centre), if corner == 0 { 1.0 } else { -1.0 });
+            }
+            for (edge, &[a, b]) in shape.edges().iter().enumerate() {
+                let (middle, [right, left]) = (mean::<_, D>(&corners, &[a, b]), SIDES_OF_EDGES[shape as usize][edge]);
+                let piece = if D == 2 {
+                    segment(&middle, &centre)
+                } else if shape == Shape::Tetrahedron {
+                    let third = |side: usize| shape.faces()[side].iter().sum::<usize>() - a - b;
+                    in_tetrahedron(&middle, &corners[third(right)], &corners[third(left)])
                 } else {
-                    let next = mean::<D>(&corners, &[corner, (corner + 1) % count]);
-                    let previous = mean::<D>(&corners, &[corner, (corner + count - 1) % count]);
-                    self.add(face, &quadrilateral([&corners[corner], &next, &centre, &previous]), 1.0);
-                }
+                    quadrilateral([&middle, &sides[right], &centre, &sides[left]])
+                };
+                self.add(&team, edge, &piece, |cell| cell[a] < cell[b]);
+            }
+        }
+        let mut lowest = [1.0; BATCH];
+        least.store(&mut lowest, 0);
+        *self.is_upright = lowest.iter().all(|&determinant| determinant > 0.0);
+
+        let mut patches = dual.patches.corner_faces.iter();
+        let of_face = |_, corners: &[u32], faces: &mut [u32; 12]| {
+            faces[..corners.len()].iter_mut().zip(&mut patches).for_each(|(face, patch)| *face = *patch);
+        };
+        for (shape, team) in teams(&dual.patches.faces, L::WIDTH, of_face) {
+            let (centre, count) = (self.place(lanes, &team, &mut corners), shape.vertices());
+            for corner in 0..count {
+                let piece = if D == 2 {
+                    segment(&corners[corner], &centre)
+                } else {
+                    let next = mean::<_, D>(&corners, &[corner, (corner + 1) % count]);
+                    let previous = mean::<_, D>(&corners, &[corner, (corner + count - 1) % count]);
+                    quadrilateral([&corners[corner], &next, &centre, &previous])
+                };
+                self.add(&team, corner, &piece, |_| D == 3 || corner == 0);
             }
         }
     }
 }
 
 impl<const D: usize> Integration<'_, D> {
-    /// Fills in an element's corners and returns their mean.
+    /// Fills in the elements' corners and returns their means. Positions are from each one's first vertex, which keeps
+    /// round-off at the element's scale. Spare lanes repeat the last element.
     #[inline(always)]
-    fn place(&self, vertices: &[u32], corners: &mut [Mover; 8]) -> Mover {
-        let origin = self.part.points[vertices[0] as usize];
-        for (corner, &vertex) in corners.iter_mut().zip(vertices) {
-            let (point, from, to) =
-                (self.part.points[vertex as usize], self.from[vertex as usize], self.to[vertex as usize]);
-            for k in 0..D {
-                corner.velocity[k] = to[k] - from[k];
-                let travelled = Sampled([0.0, 0.5, 1.0, 0.0]) * Sampled([corner.velocity[k]; 4]);
-                corner.position[k] = Sampled([point[k] - origin[k] + from[k]; 4]) + travelled;
+    fn place<L: Lanes>(&self, lanes: L, team: &Team, corners: &mut [Mover<Pack<L>>; 8]) -> Mover<Pack<L>> {
+        let (count, mut values) = (team.members[0].0.len(), [[[[0.0; BATCH]; 2]; D]; 8]);
+        for lane in 0..L::WIDTH {
+            let (vertices, _) = team.members[lane.min(team.count - 1)];
+            let origin = self.part.points[vertices[0] as usize];
+            for (values, &vertex) in values.iter_mut().zip(vertices) {
+                let (point, from, to) =
+                    (&self.part.points[vertex as usize], &self.from[vertex as usize], &self.to[vertex as usize]);
+                for k in 0..D {
+                    (values[k][0][lane], values[k][1][lane]) = (point[k] - origin[k] + from[k], to[k] - from[k]);
+                }
             }
         }
-        mean::<D>(corners, &[0, 1, 2, 3, 4, 5, 6, 7][..vertices.len()])
-    }
-
-    #[inline(always)]
-    fn add(&mut self, face: u32, piece: &Piece, sign: f64) {
-        let (samples, lane) = (&mut self.samples[face as usize / BATCH], face as usize % BATCH);
-        for time in 0..3 {
+        for (corner, values) in corners.iter_mut().zip(&values).take(count) {
             for k in 0..D {
-                samples[time].normal[k][lane] += sign * piece.normal[k].0[time];
+                corner.position[k] = Pack::load(lanes, &values[k][0], 0);
+                corner.velocity[k] = Pack::load(lanes, &values[k][1], 0);
             }
-            samples[time].sweep[lane] += sign * piece.sweep.0[time];
         }
+        mean::<_, D>(corners, &[0, 1, 2, 3, 4, 5, 6, 7][..count])
     }
-}
 
-#[inline(always)]
-fn mean<const D: usize>(corners: &[Mover; 8], chosen: &[usize]) -> Mover {
-    let (mut mean, share) = (Mover::default(), 1.0 / chosen.len() as f64);
-    for &corner in chosen {
-        for k in 0..D {
-            mean.position[k] = mean.position[k] + corners[corner].position[k];
-            mean.velocity[k] += corners[corner].velocity[k];
+    /// Adds each element's `index`th piece, whose normal is the face's if it `is_aligned`.
+    #[inline(always)]
+    fn add<L: Lanes>(
+        &mut self,
+        team: &Team,
+        index: usize,
+        piece: &Piece<Pack<L>>,
+        is_aligned: impl Fn(&[u32]) -> bool,
+    ) {
+        let mut values = [Face { normal: [[0.0; BATCH]; D], sweep: [0.0; BATCH] }; 3];
+        for power in 0..D {
+            for k in 0..D {
+                piece[power].normal[k].store(&mut values[power].normal[k], 0);
+            }
+            piece[power].sweep.store(&mut values[power].sweep, 0);
         }
-    }
-    for k in 0..D {
-        mean.position[k] = mean.position[k] * Sampled([share; 4]);
-        mean.velocity[k] *= share;
-    }
-    mean
-}
-
-/// Its normal points to the right of the way from `a` to `b`.
-#[inline(always)]
-fn segment(a: &Mover, b: &Mover) -> Piece {
-    let normal = [b.position[1] - a.position[1], a.position[0] - b.position[0], Sampled::default()];
-    let mut sweep = Sampled::default();
-    for k in 0..2 {
-        sweep = sweep + normal[k] * Sampled([0.5 * (a.velocity[k] + b.velocity[k]); 4]);
-    }
-    Piece { normal, sweep }
-}
-
-/// The triangles abc and acd. A flat triangle sweeps at its normal times the mean velocity of its corners.
-#[inline(always)]
-fn quadrilateral([a, b, c, d]: [&Mover; 4]) -> Piece {
-    let mut piece = Piece { normal: Default::default(), sweep: Sampled::default() };
-    for (p, q) in [(b, c), (c, d)] {
-        for (k, l, m) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
-            let twice = (p.position[l] - a.position[l]) * (q.position[m] - a.position[m])
-                - (p.position[m] - a.position[m]) * (q.position[l] - a.position[l]);
-            piece.normal[k] = piece.normal[k] + twice * Sampled([0.5; 4]);
-            piece.sweep =
-                piece.sweep + twice * Sampled([(a.velocity[k] + p.velocity[k] + q.velocity[k]) * (1.0 / 6.0); 4]);
+        for (lane, (vertices, faces)) in team.members.iter().enumerate().take(team.count) {
+            if faces[index] == NO_FACE {
+                continue;
+            }
+            let (batch, slot) = (faces[index] as usize / BATCH, faces[index] as usize % BATCH);
+            let (sign, [linear, square]) = (if is_aligned(vertices) { 1.0 } else { -1.0 }, &mut self.changes[batch]);
+            let sums = [&mut self.constants[batch], linear, square];
+            // In 2D nothing is quadratic.
+            for power in 0..D {
+                for k in 0..D {
+                    sums[power].normal[k][slot] += sign * values[power].normal[k][lane];
+                }
+                sums[power].sweep[slot] += sign * values[power].sweep[lane];
+            }
         }
-    }
-    piece
-}
-
-/// For each edge ab of each solid shape, the face that runs from b to a and the face that runs from a to b.
-static SIDES_OF_EDGES: [[[usize; 2]; 12]; 8] = {
-    let shapes = [Shape::Tetrahedron, Shape::Pyramid, Shape::Prism, Shape::Hexahedron];
-    let (mut table, mut entry) = ([[[0; 2]; 12]; 8], 0);
-    while entry < shapes.len() * 12 {
-        let (shape, edge) = (shapes[entry / 12], entry % 12);
-        if edge < shape.edges().len() {
-            let [a, b] = shape.edges()[edge];
-            table[shape as usize][edge] = [face_running(shape, b, a), face_running(shape, a, b)];
-        }
-        entry += 1;
-    }
-    table
-};
-
-const fn face_running(shape: Shape, from: usize, to: usize) -> usize {
-    let mut entry = 0;
-    loop {
-        let (face, corner) = (shape.faces()[entry / 4], entry % 4);
-        if face[corner % face.len()] == from && face[(corner + 1) % face.len()] == to {
-            return entry / 4;
-        }
-        entry += 1;
     }
 }

@@ -13,7 +13,9 @@ use crate::simd::Index;
 pub(crate) struct Stencil<const D: usize> {
     pub rows: Vec<usize>,
     pub neighbours: Index,
-    pub weights: Vec<[f64; D]>,
+    /// Rounded, since they are the largest array that a stage reads. They multiply differences, so a constant still has
+    /// no gradient.
+    pub weights: Vec<[f32; D]>,
 }
 
 impl<const D: usize> Stencil<D> {
@@ -32,7 +34,7 @@ impl<const D: usize> Stencil<D> {
             // Edges that span no volume leave the vertex first order.
             let inverse = moments.try_inverse().unwrap_or_default();
             for weight in spans.map(|span| inverse * span / span.norm_squared()) {
-                weights.push(std::array::from_fn(|k| weight[k]));
+                weights.push(std::array::from_fn(|k| weight[k] as f32));
             }
             neighbours.extend(graph.neighbours(vertex));
             rows.push(neighbours.len());

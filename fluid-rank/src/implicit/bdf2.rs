@@ -78,6 +78,8 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
         for index in 0..count {
             domain.add_to_mean_loads(0.5 * share);
             self.step(domain, index as f64 * share, share, duration)?;
+            // The metrics go on from the step's own sweeps, not from their blend with older ones.
+            domain.flow.faces.iter_mut().zip(&self.sweep_rates).for_each(|(faces, own)| faces.sweep = *own);
             domain.add_to_mean_loads(0.5 * share);
         }
         Ok(())
@@ -135,7 +137,7 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
         let mut defect = initial;
         if defect > target && self.steps >= 2 && is_same_step {
             for (unknown, [last, before]) in newton.unknowns.iter_mut().zip(&self.changes) {
-                change_gently(flow, unknown, std::array::from_fn(|k| f64::from(2.0 * last[k] - before[k])));
+                change_gently(unknown, std::array::from_fn(|k| f64::from(2.0 * last[k] - before[k])));
             }
             defect = newton.defect(flow);
         }

@@ -8,10 +8,14 @@ use crate::simd::InstructionSet;
 /// Stored by columns.
 pub(super) type Block<const N: usize> = [[f32; N]; N];
 
+/// A vertex's values, padded to fill a register.
+pub(super) type Wide = [f32; 8];
+
 /// The blocks on one side of the diagonal, in compressed rows.
 struct Triangle<const N: usize> {
     rows: Vec<usize>,
     columns: Vec<u32>,
+    /// With a spare one for [`wide_times`].
     blocks: Vec<Block<N>>,
 }
 
@@ -27,7 +31,7 @@ impl<const N: usize> Triangle<N> {
             rows.push(columns.len());
         }
         columns.shrink_to_fit();
-        Self { rows, blocks: vec![[[0.0; N]; N]; columns.len()], columns }
+        Self { rows, blocks: vec![[[0.0; N]; N]; columns.len() + 1], columns }
     }
 
     #[inline(always)]
@@ -40,12 +44,13 @@ impl<const N: usize> Triangle<N> {
         Some(&mut self.blocks[entry])
     }
 
+    /// Memory is prefetched only if it is read in one direction, so a sweep `BACKWARD` takes the entries that way too.
     #[inline(always)]
-    fn eliminate(&self, row: usize, vector: &[[f32; N]]) -> [f32; N] {
-        let mut rest = vector[row];
-        for (block, &column) in self.blocks[self.entries(row)].iter().zip(&self.columns[self.entries(row)]) {
-            let known = times(block, &vector[column as usize]);
-            for k in 0..N {
+    fn eliminate<const BACKWARD: bool>(&self, row: usize, mut rest: Wide, vector: &[Wide]) -> Wide {
+        let mut entries = self.entries(row);
+        while let Some(entry) = if BACKWARD { entries.next_back() } else { entries.next() } {
+            let known = wide_times(&self.blocks, entry, &vector[self.columns[entry] as usize]);
+            for k in 0..8 {
                 rest[k] -= known[k];
             }
         }
@@ -55,7 +60,7 @@ impl<const N: usize> Triangle<N> {
 
 pub(super) struct Ilu<const N: usize> {
     lower: Triangle<N>,
-    /// Inverted by [`Ilu::factorise`].
+    /// Inverted by [`Ilu::factorise`]. The last is spare.
     diagonal: Vec<Block<N>>,
     upper: Triangle<N>,
 }
@@ -65,7 +70,7 @@ impl<const N: usize> Ilu<N> {
         let owned = stencil.rows.len() - 1;
         Self {
             lower: Triangle::new(stencil, |row| 0..row),
-            diagonal: vec![[[0.0; N]; N]; owned],
+            diagonal: vec![[[0.0; N]; N]; owned + 1],
             upper: Triangle::new(stencil, |row| row + 1..owned),
         }
     }
@@ -95,7 +100,7 @@ impl<const N: usize> Ilu<N> {
     }
 
     pub fn factorise(&mut self) {
-        for row in 0..self.diagonal.len() {
+        for row in 0..self.diagonal.len() - 1 {
             for entry in self.lower.entries(row) {
                 let pivot = self.lower.columns[entry] as usize;
                 let factor = product(&self.lower.blocks[entry], &self.diagonal[pivot]);
@@ -116,19 +121,40 @@ impl<const N: usize> Ilu<N> {
         }
     }
 
-    pub fn solve(&self, set: InstructionSet, vector: &mut [[f32; N]]) {
+    /// Only the first `N` values of each row of the `solution` have a meaning.
+    pub fn solve(&self, set: InstructionSet, right_side: &[[f32; N]], solution: &mut [Wide]) {
         set.compile(
             #[inline(always)]
             || {
-                for row in 0..vector.len() {
-                    vector[row] = self.lower.eliminate(row, vector);
+                for (row, given) in right_side.iter().enumerate() {
+                    let mut wide = Wide::default();
+                    wide[..N].copy_from_slice(given);
+                    solution[row] = self.lower.eliminate::<false>(row, wide, solution);
                 }
-                for row in (0..vector.len()).rev() {
-                    vector[row] = times(&self.diagonal[row], &self.upper.eliminate(row, vector));
+                for row in (0..solution.len()).rev() {
+                    let rest = self.upper.eliminate::<true>(row, solution[row], solution);
+                    solution[row] = wide_times(&self.diagonal, row, &rest);
                 }
             },
         );
     }
+}
+
+/// Each column is read with whatever follows it, which lands in the padding.
+#[inline(always)]
+fn wide_times<const N: usize>(blocks: &[Block<N>], index: usize, vector: &Wide) -> Wide {
+    let entries = blocks[index..index + 2].as_flattened().as_flattened();
+    let mut sums = [Wide::default(); 2];
+    for column in 0..N {
+        for k in 0..8 {
+            let term = entries[column * N + k] * vector[column];
+            sums[column % 2][k] = if column < 2 { term } else { sums[column % 2][k] + term };
+        }
+    }
+    for k in 0..8 {
+        sums[0][k] += sums[1][k];
+    }
+    sums[0]
 }
 
 #[inline(always)]

@@ -3,11 +3,11 @@
 use aerolace_common::comm::Comm;
 
 use super::gmres::Gmres;
-use super::ilu::Ilu;
+use super::ilu::{Ilu, Wide};
 use super::jacobian::{self, join};
 use crate::discretisation::Discretisation;
 use crate::euler::Conserved;
-use crate::simd::Record;
+use crate::simd::{InstructionSet, Record};
 
 /// The largest change of any variable in a finite difference: about the root of the precision.
 const PROBE: f64 = 1e-7;
@@ -31,7 +31,7 @@ pub(super) struct Newton<const D: usize, const N: usize> {
     matrix: Ilu<N>,
     gmres: Gmres,
     correction: Vec<[f32; N]>,
-    direction: Vec<[f32; N]>,
+    direction: Vec<Wide>,
 }
 
 impl<const D: usize, const N: usize> Newton<D, N> {
@@ -49,7 +49,7 @@ impl<const D: usize, const N: usize> Newton<D, N> {
             matrix: Ilu::new(&flow.dual.stencil),
             gmres: Gmres::new(flow.set, N * owned),
             correction: vec![[0.0; N]; owned],
-            direction: vec![[0.0; N]; owned],
+            direction: vec![Wide::default(); owned],
         };
         newton.take_states(flow);
         newton.rescale(flow);
@@ -119,9 +119,8 @@ impl<const D: usize, const N: usize> Newton<D, N> {
         }
         let Self { unknowns, inertias, rates, scales, residuals, matrix, direction, .. } = self;
         self.gmres.solve(&comm, self.correction.as_flattened_mut(), tolerance, |input, output| {
-            direction.as_flattened_mut().copy_from_slice(input);
-            matrix.solve(flow.set, direction);
-            let probe = PROBE / comm.max(largest(direction.as_flattened()).into());
+            matrix.solve(flow.set, input.as_chunks().0, direction);
+            let probe = PROBE / comm.max(largest::<N>(flow.set, direction).into());
             for (vertex, (unknown, direction)) in unknowns.iter().zip(&*direction).enumerate() {
                 flow.states[vertex] =
                     primitive::<D, N>(flow, &std::array::from_fn(|k| unknown[k] + probe * f64::from(direction[k])));
@@ -137,11 +136,12 @@ impl<const D: usize, const N: usize> Newton<D, N> {
                 }
             }
         });
-        self.matrix.solve(flow.set, &mut self.correction);
+        self.matrix.solve(flow.set, &self.correction, &mut self.direction);
+        flow.newton_steps += 1;
 
         let mut damping = 1.0_f64;
-        for (unknown, correction) in self.unknowns.iter_mut().zip(&self.correction) {
-            damping = damping.min(change_gently(flow, unknown, correction.map(|entry| norm * f64::from(entry))));
+        for (unknown, correction) in self.unknowns.iter_mut().zip(&self.direction) {
+            damping = damping.min(change_gently(unknown, std::array::from_fn(|k| norm * f64::from(correction[k]))));
         }
         for sliding in &flow.dual.patches.constraints.sliding {
             let momentum = self.unknowns[sliding.vertex as usize].last_chunk_mut().expect("N is D + 2");
@@ -152,17 +152,15 @@ impl<const D: usize, const N: usize> Newton<D, N> {
 }
 
 /// Applies as much of `change` as keeps density and pressure near their values, and returns that fraction.
-pub(super) fn change_gently<const D: usize, const N: usize>(
-    flow: &Discretisation<D>,
-    unknown: &mut [f64; N],
-    change: [f64; N],
-) -> f64 {
-    let before = primitive(flow, unknown);
+#[inline(always)]
+pub(super) fn change_gently<const N: usize>(unknown: &mut [f64; N], change: [f64; N]) -> f64 {
+    // ρp/(γ − 1), which needs no division.
+    let product = |w: &[f64; N]| w[0] * w[1] - 0.5 * w[2..].iter().map(|momentum| momentum * momentum).sum::<f64>();
     let mut fraction = 1.0;
     while fraction > 1e-6 {
-        let changed = std::array::from_fn(|k| unknown[k] + fraction * change[k]);
-        let after = primitive(flow, &changed);
-        if (0..2).all(|k| (after.0[k] - before.0[k]).abs() <= LARGEST_CHANGE * before.0[k]) {
+        let changed: [f64; N] = std::array::from_fn(|k| unknown[k] + fraction * change[k]);
+        let pairs = [(unknown[0], changed[0]), (product(unknown) * changed[0], product(&changed) * unknown[0])];
+        if pairs.iter().all(|(before, after)| (after - before).abs() <= LARGEST_CHANGE * before) {
             *unknown = changed;
             return fraction;
         }
@@ -178,6 +176,17 @@ fn primitive<const D: usize, const N: usize>(flow: &Discretisation<D>, unknown: 
 }
 
 /// Compares bit patterns, which are ordered like the magnitudes, because that vectorises.
-fn largest(values: &[f32]) -> f32 {
-    f32::from_bits(values.iter().map(|value| value.abs().to_bits() as i32).max().unwrap_or(0) as u32)
+fn largest<const N: usize>(set: InstructionSet, rows: &[Wide]) -> f32 {
+    let mut largest = [0; 8];
+    set.compile(
+        #[inline(always)]
+        || {
+            for row in rows {
+                for k in 0..8 {
+                    largest[k] = largest[k].max(row[k].abs().to_bits());
+                }
+            }
+        },
+    );
+    f32::from_bits(largest.into_iter().take(N).fold(0, u32::max))
 }

@@ -26,7 +26,7 @@ pub(crate) fn converge<const D: usize, const N: usize>(
     flow: &mut Discretisation<D>,
     settings: &SteadySettings,
 ) -> Result<Convergence> {
-    let evaluations = flow.evaluations;
+    let (evaluations, newton_steps) = (flow.evaluations, flow.newton_steps);
     let free_stream = flow.free_stream().into();
     let start = std::mem::replace(&mut flow.states, vec![free_stream; flow.dual.ghost + 1]);
     let mut newton = Newton::<D, N>::new(flow);
@@ -73,6 +73,7 @@ pub(crate) fn converge<const D: usize, const N: usize>(
         }
         residuals.push(defect / reference);
     }
+    flow.newton_steps = newton_steps;
     Ok(Convergence {
         residuals,
         residual_evaluations: std::mem::replace(&mut flow.evaluations, evaluations) - evaluations,

@@ -1,6 +1,7 @@
 //! Groups strongly tied nodes by repeated pairing, after Notay's aggregation multigrid.
 
-use super::matrix::{Block, Matrix};
+use super::matrix::Block;
+use super::operator::Operator;
 
 /// Two groups may join if their stiffness, in series, is at most this many times that of the tie between them.
 const WEAKEST_TIE: f64 = 8.0;
@@ -8,7 +9,8 @@ const WEAKEST_TIE: f64 = 8.0;
 /// Each node's group, and the number of groups. A node that smoothing alone settles has none.
 ///
 /// The first `dimension` unknowns of a node are its translations.
-pub(super) fn aggregate<const N: usize>(matrix: &Matrix<N>, dimension: usize) -> (Vec<Option<u32>>, usize) {
+pub(super) fn aggregate<const N: usize>(operator: &Operator<N>, dimension: usize) -> (Vec<Option<u32>>, usize) {
+    let matrix = &operator.owned;
     let strength = |block: &Block<N>| (0..dimension).map(|axis| block[(axis, axis)]).sum::<f64>();
     let mut stiffness: Vec<f64> = matrix.diagonal.iter().map(strength).collect();
     let mut ties: Vec<_> =
@@ -18,6 +20,7 @@ pub(super) fn aggregate<const N: usize>(matrix: &Matrix<N>, dimension: usize) ->
         tied[a as usize] += tie.abs();
         tied[b as usize] += tie.abs();
     }
+    operator.ties.iter().for_each(|(row, _, block)| tied[*row as usize] += strength(block).abs());
     let mut groups: Vec<_> =
         (0..matrix.rows()).map(|node| (tied[node] > 0.2 * stiffness[node]).then_some(node as u32)).collect();
     ties.retain(|&(a, b, _)| groups[a as usize].is_some() && groups[b as usize].is_some());
@@ -39,8 +42,7 @@ pub(super) fn aggregate<const N: usize>(matrix: &Matrix<N>, dimension: usize) ->
         }
         ties = merge_ties(ties, &joined);
     }
-    // What will not coarsen is a scatter of small pieces, which need no coarser level.
-    if 2 * alive.len() > matrix.rows() { (vec![None; matrix.rows()], 0) } else { (groups, alive.len()) }
+    (groups, alive.len())
 }
 
 /// Pairs the `alive` nodes, the tightest ties first. Returns each one's new number, and how many there are.

@@ -11,8 +11,9 @@ const KEPT: usize = 30;
 /// The weight of the past in the record of use, a step.
 const MEMORY: f64 = 0.995;
 /// A remainder stays on the interface alone if it is below this part of the displacement…
-const NEGLIGIBLE: f64 = 1e-4;
-/// …and below this many cell heights, summed in squares over the whole interface.
+const NEGLIGIBLE: f64 = 1e-2;
+/// …and below this many cell heights, summed in squares over the whole interface. The walls are still exactly where
+/// they should be, and the flow solver is consistent however the rest of the mesh moves.
 const HARMLESS: f64 = 0.05;
 
 /// Pairs of an interface vector, in cell heights, and the mesh displacement that it causes.
@@ -28,6 +29,7 @@ pub(super) struct Basis {
     usage: Vec<f64>,
     /// How many pairs have ever been added.
     pub solved: usize,
+    pub negligible: f64,
 }
 
 impl Basis {
@@ -38,6 +40,7 @@ impl Basis {
             coefficients: Vec::with_capacity(CAPACITY),
             usage: vec![0.0; CAPACITY * CAPACITY],
             solved: 0,
+            negligible: NEGLIGIBLE,
         }
     }
 
@@ -69,7 +72,7 @@ impl Basis {
             let remedy = "the structure has diverged: try a smaller `coupling.step`";
             return Err(Error::computation("the interface's displacement is not finite", remedy));
         }
-        let allowed = (NEGLIGIBLE.powi(2) * whole).min(HARMLESS.powi(2)).max(1e-24 * whole);
+        let allowed = (self.negligible.powi(2) * whole).min(HARMLESS.powi(2)).max(1e-24 * whole);
         // Pythagoras saves a reduction, but loses a remainder that is tiny beside the whole.
         if remainder + 1e-12 * whole <= allowed {
             return Ok(false);

@@ -4,17 +4,19 @@
 
 use std::collections::BTreeMap;
 
-use super::matrix::{Block, Matrix, add_product};
+use super::matrix::{Block, Matrix};
+use super::operator::{Operator, Tie};
 use super::volumes::for_each_simplex;
 use crate::constraint::Constraints;
+use crate::halo::Halo;
 use crate::part::Part;
 
 /// The rows of the owned vertices, restricted to the directions in which they are free.
 pub(super) struct Stiffness<const D: usize> {
-    /// Between owned vertices. A held direction has a diagonal entry alone.
-    pub owned: Matrix<D>,
-    /// The row, column and block that tie an owned vertex to one that is driven or in the halo.
-    ties: Vec<(u32, u32, Block<D>)>,
+    /// A held direction has a diagonal entry alone.
+    pub free: Operator<D>,
+    /// To the owned vertices that are held.
+    pub held: Vec<Tie<D>>,
 }
 
 /// For each owned vertex, the projector on the directions in which it is free.
@@ -30,7 +32,7 @@ pub(super) fn freedoms<const D: usize>(part: &Part, constraints: &Constraints<D>
 }
 
 impl<const D: usize> Stiffness<D> {
-    pub fn assemble(part: &Part, freedoms: &[Block<D>]) -> Self {
+    pub fn assemble(part: &Part, halo: &Halo, freedoms: &[Block<D>]) -> Self {
         let is_free = |vertex: u32| freedoms.get(vertex as usize).is_some_and(|freedom| freedom.trace() > 0.5);
         let links = part.cells.iter().flat_map(|(shape, cell)| {
             shape.corner_simplices().iter().flat_map(move |simplex| {
@@ -60,13 +62,8 @@ impl<const D: usize> Stiffness<D> {
         for (diagonal, freedom) in owned.diagonal.iter_mut().zip(freedoms) {
             *diagonal += (Block::identity() - freedom) * (diagonal.trace() / D as f64);
         }
-        Self { owned, ties: ties.into_iter().map(|((row, column), block)| (row, column, block)).collect() }
-    }
-
-    /// Adds the forces from the vertices that are held or in the halo.
-    pub fn add_ties(&self, x: &[[f64; D]], forces: &mut [[f64; D]]) {
-        for (row, column, block) in &self.ties {
-            add_product(&mut forces[*row as usize], block, &x[*column as usize]);
-        }
+        let ties = ties.into_iter().map(|((row, column), block)| (row, column, block));
+        let (held, ties) = ties.partition(|tie| (tie.1 as usize) < part.owned);
+        Self { free: Operator { owned, ties, halo: halo.clone() }, held }
     }
 }

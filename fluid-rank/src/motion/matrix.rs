@@ -43,7 +43,7 @@ impl<const N: usize> Matrix<N> {
 
     /// The columns and blocks left of the diagonal.
     #[inline(always)]
-    pub fn lower(&self, row: usize) -> impl Iterator<Item = (usize, &Block<N>)> + Clone {
+    pub fn lower(&self, row: usize) -> impl DoubleEndedIterator<Item = (usize, &Block<N>)> + Clone {
         let range = self.starts[row]..self.starts[row + 1];
         self.columns[range.clone()].iter().map(|&column| column as usize).zip(&self.blocks[range])
     }
@@ -53,6 +53,7 @@ impl<const N: usize> Matrix<N> {
         (0..self.rows()).flat_map(|row| self.lower(row).map(move |(column, block)| (row, column, block)))
     }
 
+    #[inline(always)]
     pub fn multiply(&self, x: &[[f64; N]], product: &mut [[f64; N]]) {
         for row in 0..self.rows() {
             let (own, mut sum) = (x[row], [0.0; N]);

@@ -5,9 +5,11 @@
 
 mod aggregation;
 mod basis;
+mod coarsening;
 mod elasticity;
 mod matrix;
 mod multigrid;
+mod operator;
 mod solver;
 mod volumes;
 
@@ -23,10 +25,21 @@ use crate::part::Part;
 use basis::Basis;
 use solver::Solver;
 
+/// The solver takes nearly as much memory as the flow. So ranks with more vertices than this drop it…
+const LARGE_PART: f64 = 30_000.0;
+/// …once this many motions in a row have not needed it.
+const IDLE_MOTIONS: usize = 50;
+
 pub struct MeshMotion<const D: usize> {
     halo: Halo,
+    constraints: Constraints<D>,
     driven: Vec<Driven<D>>,
-    solver: Solver<D>,
+    /// Built when a shape is new.
+    solver: Option<Solver<D>>,
+    is_large: bool,
+    idle: usize,
+    /// Of the latest solution.
+    iterations: usize,
     basis: Basis,
     /// Each driven vertex's displacement over its height.
     interface: Vec<[f64; D]>,
@@ -48,41 +61,69 @@ impl<const D: usize> Driven<D> {
 
 impl<const D: usize> MeshMotion<D> {
     /// Collective.
-    pub fn new(part: &Part, halo: &Halo, constraints: &Constraints<D>) -> Result<Self> {
+    pub fn new(part: &Part, halo: &Halo, constraints: &Constraints<D>) -> Self {
         let heights = volumes::heights(part);
         let driven = |&vertex: &u32| {
             let sliding = constraints.sliding.binary_search_by_key(&vertex, |sliding| sliding.vertex).ok();
             let vertex = vertex as usize;
             Driven { vertex, height: heights[vertex], sliding: sliding.map(|index| constraints.sliding[index]) }
         };
-        Ok(Self {
+        Self {
             halo: halo.clone(),
             driven: constraints.driven.iter().map(driven).collect(),
-            solver: Solver::new(part, constraints),
+            constraints: constraints.clone(),
+            solver: None,
+            is_large: halo.comm().max(part.owned as f64) > LARGE_PART,
+            idle: 0,
+            iterations: 0,
             basis: Basis::new(D * constraints.driven.len(), D * part.owned),
             interface: vec![[0.0; D]; constraints.driven.len()],
-        })
+        }
     }
 
     pub(crate) fn persist(&mut self, archive: &mut Archive, numbering: &Numbering) {
         self.basis.persist(archive, &numbering.interface, &numbering.vertices, D);
     }
 
-    /// Collective. `driven` has a displacement for each of [`Constraints::driven`]; `displacement` gets one for
-    /// each local vertex. Both are from the reference shape.
-    pub fn solve(&mut self, driven: &[Point], displacement: &mut [[f64; D]]) -> Result<()> {
+    /// Collective. Adds these shapes of the interface to the basis.
+    pub fn anticipate(&mut self, part: &Part, shapes: &[Vec<Point>]) -> Result<()> {
+        let mut scratch = vec![[0.0; D]; part.points.len()];
+        for shape in shapes {
+            let size = self.halo.comm().max(shape.as_flattened().iter().fold(0.0, |size, x| x.abs().max(size)));
+            let height = self.halo.comm().min(self.driven.iter().fold(f64::MAX, |least, own| own.height.min(least)));
+            if size > 0.0 {
+                let small: Vec<Point> = shape.iter().map(|point| point.map(|x| x / size * height)).collect();
+                self.cover(part, &small, &mut scratch)?;
+            }
+        }
+        self.solver.take_if(|_| self.is_large);
+        Ok(())
+    }
+
+    /// Finds the coefficients of `driven`, with a new solution if it needs one.
+    fn cover(&mut self, part: &Part, driven: &[Point], scratch: &mut [[f64; D]]) -> Result<()> {
         assert_eq!(driven.len(), self.driven.len());
         for ((scaled, vertex), given) in self.interface.iter_mut().zip(&self.driven).zip(driven) {
             *scaled = vertex.allowed(given).map(|component| component / vertex.height);
         }
+        self.idle += 1;
         if self.basis.project(self.halo.comm(), self.interface.as_flattened_mut())? {
-            displacement.fill([0.0; D]);
+            scratch.fill([0.0; D]);
             for (scaled, driven) in self.interface.iter().zip(&self.driven) {
-                displacement[driven.vertex] = scaled.map(|component| component * driven.height);
+                scratch[driven.vertex] = scaled.map(|component| component * driven.height);
             }
-            self.solver.solve(&mut self.halo, displacement)?;
-            self.basis.extend(self.interface.as_flattened(), displacement.as_flattened());
+            let solver = self.solver.get_or_insert_with(|| Solver::new(part, &self.halo, &self.constraints));
+            (self.iterations, self.idle) = (solver.solve(scratch)?, 0);
+            self.basis.extend(self.interface.as_flattened(), scratch.as_flattened());
         }
+        self.solver.take_if(|_| self.is_large && self.idle > IDLE_MOTIONS);
+        Ok(())
+    }
+
+    /// Collective. `driven` has a displacement for each of [`Constraints::driven`]; `displacement` gets one for
+    /// each local vertex. Both are from the reference shape.
+    pub fn solve(&mut self, part: &Part, driven: &[Point], displacement: &mut [[f64; D]]) -> Result<()> {
+        self.cover(part, driven, displacement)?;
         self.basis.combine(displacement.as_flattened_mut());
         for (vertex, given) in self.driven.iter().zip(driven) {
             displacement[vertex.vertex] = vertex.allowed(given);

@@ -1,148 +1,174 @@
-//! A W-cycle on one rank's stiffness. Each coarser node is a group of nodes that moves as a rigid body.
+//! A W-cycle over all ranks. Each smooths its own rows, with the other ranks' values as they last were.
 
-use nalgebra::{SMatrix, Vector3};
+use nalgebra::Vector3;
 
-use super::aggregation::aggregate;
-use super::matrix::{Block, Matrix, add_product, add_transposed_product, inverse_where_independent};
+use super::coarsening::{Coarsening, Member};
+use super::matrix::{Block, add_product, add_transposed_product};
+use super::operator::Operator;
+use crate::simd::InstructionSet;
 
 /// Rigid groups are too stiff, so their correction is enlarged. Below 2 the cycle stays positive definite.
 const OVERCORRECTION: f64 = 1.7;
 
 /// Hides the number of rigid-body modes, which stable Rust cannot work out from the dimension.
-pub(super) trait Preconditioner<const D: usize> {
-    /// `matrix` must be the one that it was built from.
-    fn apply(&mut self, matrix: &Matrix<D>, residual: &[[f64; D]], correction: &mut [[f64; D]]);
+pub(super) trait Multigrid<const D: usize> {
+    fn operator(&mut self) -> &mut Operator<D>;
+    /// Collective. An estimate of the motion that these forces cause.
+    fn apply(&mut self, residual: &[[f64; D]]) -> &[[f64; D]];
 }
 
-/// `freedoms` project each vertex on the directions in which it is free.
+/// Collective. `freedoms` project each vertex on the directions in which it is free.
 pub(super) fn build<const D: usize>(
-    matrix: &Matrix<D>,
+    operator: Operator<D>,
     points: &[Vector3<f64>],
     freedoms: &[Block<D>],
-) -> Box<dyn Preconditioner<D>> {
+) -> Box<dyn Multigrid<D>> {
     let freedom = |node: usize| freedoms[node];
     if D == 2 {
-        Box::new(Level::<D, 3>::new(matrix, points, &freedom))
+        Box::new(Level::<D, 3>::new(operator, points, &freedom))
     } else {
-        Box::new(Level::<D, 6>::new(matrix, points, &freedom))
+        Box::new(Level::<D, 6>::new(operator, points, &freedom))
     }
 }
 
 /// A level with `N` unknowns a node, above levels with `R`: the translations, then the rotations.
 struct Level<const N: usize, const R: usize> {
+    set: InstructionSet,
+    operator: Operator<N>,
     inverses: Vec<Block<N>>,
+    /// Less the `pulls`.
+    load: Vec<[f64; N]>,
+    /// Each tie's force, as last found.
+    pulls: Vec<[f64; N]>,
+    /// With its halo.
+    solution: Vec<[f64; N]>,
     /// Minus the upper triangle times the solution after a backward sweep; the residual after a forward one.
     work: Vec<[f64; N]>,
     members: Vec<Member<N, R>>,
-    coarse: Option<Box<Coarse<R>>>,
+    coarse: Option<Box<Level<R, R>>>,
 }
 
-struct Member<const N: usize, const R: usize> {
-    node: u32,
-    group: u32,
-    /// From the group's rigid motion to the node's.
-    follow: SMatrix<f64, N, R>,
-}
+impl<const N: usize, const R: usize> Multigrid<N> for Level<N, R> {
+    fn operator(&mut self) -> &mut Operator<N> {
+        &mut self.operator
+    }
 
-struct Coarse<const R: usize> {
-    matrix: Matrix<R>,
-    level: Level<R, R>,
-    load: Vec<[f64; R]>,
-    solution: Vec<[f64; R]>,
-}
-
-impl<const N: usize, const R: usize> Preconditioner<N> for Level<N, R> {
-    fn apply(&mut self, matrix: &Matrix<N>, residual: &[[f64; N]], correction: &mut [[f64; N]]) {
-        self.solve(matrix, residual, correction, 1);
+    fn apply(&mut self, residual: &[[f64; N]]) -> &[[f64; N]] {
+        self.load.copy_from_slice(residual);
+        self.solve(1);
+        &self.solution[..residual.len()]
     }
 }
 
 impl<const N: usize, const R: usize> Level<N, R> {
-    const DIMENSION: usize = if R == 3 { 2 } else { 3 };
-
-    fn new(matrix: &Matrix<N>, points: &[Vector3<f64>], freedom: &dyn Fn(usize) -> Block<N>) -> Self {
-        let (groups, count) = aggregate(matrix, Self::DIMENSION);
-        let grouped = || groups.iter().enumerate().filter_map(|(node, group)| Some((node, (*group)? as usize)));
-        let mut sums = vec![(Vector3::zeros(), 0.0); count];
-        grouped().for_each(|(node, group)| sums[group] = (sums[group].0 + points[node], sums[group].1 + 1.0));
-        let centres: Vec<_> = sums.iter().map(|(sum, members)| sum / *members).collect();
-        let follow = |node: usize, group: usize| freedom(node) * Self::rigid_motion(points[node] - centres[group]);
-        let member = |(node, group)| Member { node: node as u32, group: group as u32, follow: follow(node, group) };
-        let members: Vec<_> = grouped().map(member).collect();
-
-        let coarse = (count > 0).then(|| {
-            let matrix = Self::restrict(matrix, &members, count);
-            let level = Level::new(&matrix, &centres, &|_| Block::identity());
-            Box::new(Coarse { matrix, level, load: vec![[0.0; R]; count], solution: vec![[0.0; R]; count] })
-        });
-        let inverses = matrix.diagonal.iter().map(inverse_where_independent).collect();
-        Self { inverses, work: vec![[0.0; N]; matrix.rows()], members, coarse }
-    }
-
-    /// u = t + ω × arm, and a node that has rotations takes ω.
-    fn rigid_motion(arm: Vector3<f64>) -> SMatrix<f64, N, R> {
-        SMatrix::from_fn(|row, mode| match row < Self::DIMENSION && mode >= Self::DIMENSION {
-            true => Vector3::ith(mode + 3 - R, 1.0).cross(&arm)[row],
-            false => f64::from(row == mode),
-        })
-    }
-
-    /// The Galerkin product Pᵀ A P.
-    fn restrict(matrix: &Matrix<N>, members: &[Member<N, R>], groups: usize) -> Matrix<R> {
-        let mut by_node = vec![None; matrix.rows()];
-        members.iter().for_each(|member| by_node[member.node as usize] = Some(member));
-        let entries =
-            matrix.entries().filter_map(|(row, column, block)| Some((by_node[row]?, by_node[column]?, block)));
-        let mut coarse = Matrix::zeros(groups, entries.clone().map(|(a, b, _)| (a.group, b.group)));
-        for (a, b, block) in entries {
-            coarse.add_pair(a.group as usize, b.group as usize, a.follow.transpose() * block * b.follow);
+    fn new(mut operator: Operator<N>, points: &[Vector3<f64>], freedom: &dyn Fn(usize) -> Block<N>) -> Self {
+        let (members, coarse) = match Coarsening::<N, R>::new(&mut operator, points, freedom) {
+            Some(Coarsening { members, operator, centres }) => {
+                (members, Some(Box::new(Level::new(operator, &centres, &|_| Block::identity()))))
+            }
+            None => (Vec::new(), None),
+        };
+        Self {
+            set: InstructionSet::chosen(),
+            inverses: operator.steady_the_border(),
+            load: vec![[0.0; N]; operator.owned.rows()],
+            pulls: vec![[0.0; N]; operator.ties.len()],
+            solution: vec![[0.0; N]; operator.halo.local()],
+            work: vec![[0.0; N]; operator.owned.rows()],
+            operator,
+            members,
+            coarse,
         }
-        for Member { node, group, follow } in members {
-            coarse.diagonal[*group as usize] += follow.transpose() * matrix.diagonal[*node as usize] * follow;
-        }
-        coarse
     }
 
-    fn solve(&mut self, matrix: &Matrix<N>, load: &[[f64; N]], solution: &mut [[f64; N]], cycles: usize) {
+    /// From `load`, starting at zero.
+    fn solve(&mut self, cycles: usize) {
         self.work.fill([0.0; N]);
-        for _ in 0..cycles {
+        self.pulls.fill([0.0; N]);
+        for cycle in 0..cycles {
+            if cycle > 0 {
+                self.pull(false);
+            }
             // Forward Gauss-Seidel leaves the residual U (x_old − x_new).
-            for row in 0..matrix.rows() {
-                let old = self.work[row];
-                self.work[row] = negated(old);
-                self.relax(matrix, row, old, load, solution);
-            }
-            if let Some(coarse) = &mut self.coarse {
-                coarse.load.fill([0.0; R]);
-                for Member { node, group, follow } in &self.members {
-                    add_transposed_product(&mut coarse.load[*group as usize], follow, &self.work[*node as usize]);
-                }
-                coarse.level.solve(&coarse.matrix, &coarse.load, &mut coarse.solution, 2);
-                coarse.solution.as_flattened_mut().iter_mut().for_each(|value| *value *= OVERCORRECTION);
-                for Member { node, group, follow } in &self.members {
-                    add_product(&mut solution[*node as usize], follow, &coarse.solution[*group as usize]);
-                }
-            }
+            self.set.compile(
+                #[inline(always)]
+                || {
+                    for row in 0..self.work.len() {
+                        let old = self.work[row];
+                        self.work[row] = negated(old);
+                        self.relax::<false>(row, old);
+                    }
+                },
+            );
+            self.pull(true);
+            self.correct();
             self.work.fill([0.0; N]);
-            for row in (0..matrix.rows()).rev() {
-                self.relax(matrix, row, self.work[row], load, solution);
+            self.set.compile(
+                #[inline(always)]
+                || {
+                    for row in (0..self.work.len()).rev() {
+                        self.relax::<true>(row, self.work[row]);
+                    }
+                },
+            );
+        }
+    }
+
+    fn correct(&mut self) {
+        let Some(coarse) = &mut self.coarse else { return };
+        coarse.load.fill([0.0; R]);
+        for Member { node, group, follow } in &self.members {
+            add_transposed_product(&mut coarse.load[*group as usize], follow, &self.work[*node as usize]);
+        }
+        if coarse.operator.halo.comm().size() < self.operator.halo.comm().size() {
+            self.operator.halo.comm().sum_each(coarse.load.as_flattened_mut());
+        }
+        coarse.solve(2);
+        coarse.solution.as_flattened_mut().iter_mut().for_each(|value| *value *= OVERCORRECTION);
+        for Member { node, group, follow } in &self.members {
+            add_product(&mut self.solution[*node as usize], follow, &coarse.solution[*group as usize]);
+        }
+        self.pull(false);
+    }
+
+    /// Brings the ties' forces up to date, in the load and perhaps in the residual.
+    fn pull(&mut self, has_residual: bool) {
+        if self.operator.halo.comm().size() == 1 {
+            return;
+        }
+        self.operator.halo.update(&mut self.solution);
+        for (&(row, column, ref block), pull) in self.operator.ties.iter().zip(&mut self.pulls) {
+            let old = std::mem::replace(pull, [0.0; N]);
+            add_product(pull, block, &self.solution[column as usize]);
+            for unknown in 0..N {
+                self.load[row as usize][unknown] += old[unknown] - pull[unknown];
+                self.work[row as usize][unknown] += f64::from(has_residual) * (old[unknown] - pull[unknown]);
             }
         }
     }
 
     /// Solves one row, given minus its upper part, and takes the result out of the earlier rows' `work`.
     #[inline(always)]
-    fn relax(&mut self, matrix: &Matrix<N>, row: usize, upper: [f64; N], load: &[[f64; N]], x: &mut [[f64; N]]) {
+    fn relax<const BACKWARD: bool>(&mut self, row: usize, upper: [f64; N]) {
+        let (matrix, x, work) = (&self.operator.owned, &mut self.solution[..], &mut self.work[..]);
         let mut excess = [0.0; N];
-        (0..N).for_each(|unknown| excess[unknown] = -load[row][unknown] - upper[unknown]);
-        for (column, block) in matrix.lower(row) {
-            add_product(&mut excess, block, &x[column]);
+        for unknown in 0..N {
+            excess[unknown] = -self.load[row][unknown] - upper[unknown];
+        }
+        // Memory is prefetched only if it is read in one direction.
+        let mut entries = matrix.lower(row);
+        while let Some((column, block)) = if BACKWARD { entries.next_back() } else { entries.next() } {
+            let mut force = [0.0; N];
+            add_product(&mut force, block, &x[column]);
+            for unknown in 0..N {
+                excess[unknown] += force[unknown];
+            }
         }
         let mut opposite = [0.0; N];
         add_product(&mut opposite, &self.inverses[row], &excess);
         x[row] = negated(opposite);
         for (column, block) in matrix.lower(row) {
-            add_transposed_product(&mut self.work[column], block, &opposite);
+            add_transposed_product(&mut work[column], block, &opposite);
         }
     }
 }

@@ -49,14 +49,16 @@ impl<const D: usize> Rig<D> {
         constraints.fixed.retain(|vertex| constraints.driven.binary_search(vertex).is_err());
         constraints.sliding =
             projectors.into_iter().map(|(vertex, projector)| Sliding { vertex, projector: projector.into() }).collect();
-        let motion = MeshMotion::new(&part, &Halo::new(comm, &part), &constraints).unwrap();
+        let mut motion = MeshMotion::new(&part, &Halo::new(comm, &part), &constraints);
+        // Strict enough for a short history to fill the basis.
+        motion.basis.negligible = 1e-4;
         Self { displacement: vec![[0.0; D]; part.points.len()], part, constraints, motion }
     }
 
     fn drive(&mut self, field: impl Fn(Point) -> Point) -> Result<()> {
         let at = |&vertex: &u32| field(self.part.points[vertex as usize]);
         let driven: Vec<_> = self.constraints.driven.iter().map(at).collect();
-        self.motion.solve(&driven, &mut self.displacement)
+        self.motion.solve(&self.part, &driven, &mut self.displacement)
     }
 
     /// The largest difference from `expected`, which takes a local vertex.
@@ -233,4 +235,39 @@ fn motion_in_a_few_modes_takes_one_solution_for_each() {
         rig.drive(|[x, ..]| [0.0, 0.0, (1..=4).map(|n| mode(n.into(), x)).sum()]).unwrap();
     }
     assert_eq!(rig.motion.basis.solved, 4);
+}
+
+#[test]
+fn anticipated_shapes_need_no_later_solution() {
+    let mut rig = Rig::<2>::new(&Comm::single(), &generated("shape = 'panel'"), &["panel"], &[]);
+    let mode = |n: f64, [x, ..]: Point| [0.0, 1e3 * (n * 2.0 * PI * x).sin(), 0.0];
+    let shape = |n| rig.constraints.driven.iter().map(|&vertex| mode(n, rig.part.points[vertex as usize])).collect();
+    rig.motion.anticipate(&rig.part, &[1.0, 0.0, 2.0].map(shape)).unwrap();
+    rig.drive(|point| [0.0, 1e-6 * (mode(1.0, point)[1] - mode(2.0, point)[1]), 0.0]).unwrap();
+    assert_eq!(rig.motion.basis.solved, 2);
+}
+
+#[test]
+fn five_ranks_need_few_more_iterations_than_one() {
+    on_ranks(5, |comm| {
+        let mesh = generated("shape = 'panel', dimension = 3, cells_across = 6");
+        let [shared, alone] = [comm, &Comm::single()].map(|comm| {
+            let mut rig = Rig::<3>::new(comm, &mesh, &["panel"], &["sides"]);
+            rig.drive(|[x, ..]| [0.0, 0.0, 1e-3 * (2.0 * PI * x).sin()]).unwrap();
+            rig.motion.iterations as f64
+        });
+        assert!(shared < 1.5 * alone, "{shared} against {alone}");
+    });
+}
+
+#[test]
+fn a_ripple_is_left_on_the_interface_only_while_it_is_small_beside_the_motion_and_the_cells() {
+    let mut rig = Rig::<2>::new(&Comm::single(), &generated("shape = 'panel'"), &["panel"], &[]);
+    rig.motion = MeshMotion::new(&rig.part, &rig.motion.halo, &rig.constraints);
+    for (size, wave, share, solved) in
+        [(1e-5, 1.0, 0.0, 1), (1e-5, 9.0, 0.005, 1), (1e-5, 9.0, 0.02, 2), (0.02, 7.0, 0.005, 3)]
+    {
+        rig.drive(|[x, ..]| [0.0, size * ((2.0 * PI * x).sin() + share * (wave * 2.0 * PI * x).sin()), 0.0]).unwrap();
+        assert_eq!(rig.motion.basis.solved, solved);
+    }
 }

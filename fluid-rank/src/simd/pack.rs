@@ -107,6 +107,14 @@ impl<L: Lanes, const D: usize> Row<L, D> {
         self
     }
 
+    #[inline(always)]
+    pub fn minus(mut self, other: &Self) -> Self {
+        for piece in 0..Self::PIECES {
+            self.0[piece] = self.0[piece] - other.0[piece];
+        }
+        self
+    }
+
     /// Turns one row for each lane into one pack for each variable.
     #[inline(always)]
     pub fn into_lanes(lanes: L, rows: &[Self; BATCH]) -> Primitive<Pack<L>, D> {

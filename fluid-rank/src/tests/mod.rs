@@ -66,7 +66,7 @@ fn move_to<const D: usize>(domain: &mut Domain<D>, displacement: impl Fn(u32, [f
         .zip(&domain.part.points)
         .map(|(&number, &point)| displacement(number, point))
         .collect();
-    domain.measure_motion();
+    domain.measure_motion().unwrap();
 }
 
 /// A smooth distortion of the unit block that leaves its boundary in place.

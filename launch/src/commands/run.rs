@@ -121,12 +121,14 @@ fn step_and_save(
 }
 
 fn work(simulation: &Simulation, stepping: &Stepping) -> Work {
-    let evaluations = simulation.share(simulation.fluid.as_ref().map(|fluid| fluid.residual_evaluations()));
+    let fluid = simulation.fluid.as_ref().map(|fluid| (fluid.residual_evaluations(), fluid.nonlinear_iterations()));
+    let (residual_evaluations, nonlinear_iterations) = simulation.share(fluid).unwrap_or_default();
     let structure =
         simulation.structure.as_ref().map(|structure| (structure.work().solves, structure.work().feti_iterations));
     let (solves, iterations) = simulation.share(structure).unwrap_or_default();
     Work {
-        residual_evaluations: evaluations.unwrap_or(0),
+        residual_evaluations,
+        nonlinear_iterations,
         feti_iterations_mean: iterations as f64 / solves.max(1) as f64,
         coupling_iterations_mean: 1.0,
         structure_solves: solves,

@@ -174,6 +174,8 @@ pub struct Trial {
     pub response: Option<Response>,
     /// Why there was no run: the structure has no static equilibrium to start from.
     pub failure: Option<String>,
+    /// Whether it tried to start from the static equilibrium.
+    pub from_equilibrium: bool,
     /// Whether a longer run should give the same response.
     pub is_settled: bool,
     pub spurious_growth_rate: f64,
@@ -187,6 +189,8 @@ pub struct Trial {
 #[serde(default)]
 pub struct Work {
     pub residual_evaluations: u64,
+    /// Of the implicit fluid.
+    pub nonlinear_iterations: u64,
     pub feti_iterations_mean: f64,
     pub coupling_iterations_mean: f64,
     pub structure_solves: usize,

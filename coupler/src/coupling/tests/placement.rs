@@ -84,7 +84,6 @@ fn split_ranks_overlap_and_give_the_history_of_one_process() {
         };
         let spring = || Spring::new(2.1, 100.0, [1.0, 30.0]);
         let mut fluid = Hooked((world.rank() == 2).then(|| Tube::exact(false)), &meet);
-        let mut coupler = None;
         for scheme in Scheme::names().map(Scheme::named).chain([read("prediction = 'filtered'")]).flatten() {
             let mut structure = Hooked(spring(), &meet);
             let mut fields = both(&mut fluid, &mut structure);
@@ -94,8 +93,7 @@ fn split_ranks_overlap_and_give_the_history_of_one_process() {
                 fields.structure = None
             }
             meets.replace(0..if scheme.runs_together() { 100 } else { 0 });
-            let coupler = coupler.get_or_insert_with(|| couple(world, &fields, scheme, 1.0));
-            coupler.set_scheme(scheme, 2e-4);
+            let coupler = &mut couple(world, &fields, scheme, 2e-4);
             let (motion, ledgers) = respond(coupler, &mut fields, 20);
 
             let alone = run(both(&mut Tube::exact(false), &mut spring()), scheme, 2e-4, 20);

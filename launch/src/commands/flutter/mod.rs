@@ -163,7 +163,8 @@ impl Study<'_> {
         self.simulation.rebuild(&settings, old != new, self.sweep.changes_structure() || before != now)?;
         self.built = settings.clone();
         let place = format!("{} = {}{}", self.sweep.key, rounded(value, 5), self.searches[point].place());
-        trial::run(&mut self.simulation, settings, value, &self.job.folder.path, folder)
+        let was_swamped = self.searches[point].trials.iter().any(|trial| trial.from_equilibrium);
+        trial::run(&mut self.simulation, settings, value, &self.job.folder.path, folder, was_swamped)
             .map_err(|error| error.during(place))
     }
 

@@ -24,13 +24,14 @@ const LATER_RUNS: usize = 2;
 /// Its history goes to `name` inside `folder`. All ranks get the result.
 ///
 /// Unless the case says otherwise, the run starts unloaded, which costs nothing. If the steady load then swamps the
-/// disturbance, it starts again from the static equilibrium.
+/// disturbance, it starts again from the static equilibrium, and so do the runs after one that `was_swamped`.
 pub fn run(
     simulation: &mut Simulation,
     mut settings: Settings,
     value: f64,
     folder: &Path,
     name: String,
+    was_swamped: bool,
 ) -> Result<Trial> {
     let (world, folder) = (simulation.world.clone(), folder.join(&name));
     world.on_root(|| {
@@ -41,11 +42,12 @@ pub fn run(
     let blank = Trial { value, folder: name, ..Trial::default() };
     let is_open = settings.initial.equilibrium.is_none();
 
-    if settings.initial.equilibrium != Some(true)
+    if !settings.initial.equilibrium.unwrap_or(was_swamped)
         && let Some(trial) = respond(simulation, &settings, &folder, &blank, is_open)?
     {
         return Ok(trial);
     }
+    let blank = Trial { from_equilibrium: true, ..blank };
     match simulation.disturb_equilibrium(&settings) {
         Ok(()) => settings.initial.equilibrium = Some(true),
         Err(Error::Computation { problem, .. }) => return Ok(Trial { failure: Some(problem), ..blank }),
