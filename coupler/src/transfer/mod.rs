@@ -6,6 +6,7 @@ mod intermediate;
 mod nearby;
 mod operator;
 mod settings;
+mod sparse;
 mod spline;
 mod survey;
 
@@ -70,11 +71,11 @@ impl Transfer {
         let has_body = world.any(surface.facets.iter().any(|facet| matches!(facet, Facet::Body(_))));
         survey.check(unexplained_gap, has_body, settings)?;
 
-        let nodes = surface.nodes.len();
+        let (nodes, size) = (surface.nodes.len(), survey::diagonal(fluid_box));
         let operator = if intermediate {
-            Operator::new(world, intermediate::rows(&fluid, &nearby), nodes)
+            Operator::new(world, intermediate::rows(&fluid, &nearby), size)
         } else {
-            Operator::new(world, owned.iter().map(|&point| nearby.row(&point.into())), nodes)
+            Operator::new(world, owned.iter().map(|&point| nearby.row(&point.into())), size)
         };
         Ok(Self { operator, survey, points: owned.len(), nodes })
     }

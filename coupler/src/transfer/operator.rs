@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 
 use aerolace_common::Point;
 use aerolace_common::comm::{Comm, Exchange};
-use sprs::CsMat;
 use tracing::info_span;
 
 use super::nearby::Row;
+use super::sparse::{Entries, Sparse};
 use crate::Nodal;
 
 /// A structure rank holds the part of each row that involves its nodes; the point's owner adds the parts up.
 pub(super) struct Operator {
     /// Three rows for each part held here, and six columns for each node.
-    matrix: CsMat<f64>,
+    matrix: Sparse,
     /// The point of each part that comes to this rank.
     points: Vec<usize>,
     to_fluid: Exchange,
@@ -22,13 +22,10 @@ pub(super) struct Operator {
     fluid_buffer: Vec<f64>,
 }
 
-/// Consecutive sparse rows, each a list of columns and values.
-type Rows = Vec<Vec<(usize, f64)>>;
-
 impl Operator {
-    /// Collective. There is a row for each point that this rank owns.
-    pub fn new(world: &Comm, rows: impl IntoIterator<Item = Row>, nodes: usize) -> Self {
-        let mut parts: BTreeMap<usize, (Vec<usize>, Rows)> = BTreeMap::new();
+    /// Collective. There is a row for each point that this rank owns. `size` is that of the interface.
+    pub fn new(world: &Comm, rows: impl IntoIterator<Item = Row>, size: f64) -> Self {
+        let mut parts: BTreeMap<usize, (Vec<usize>, Vec<Entries>)> = BTreeMap::new();
         for (point, row) in rows.into_iter().enumerate() {
             for ((rank, node), block) in row {
                 let (points, rows) = parts.entry(rank).or_default();
@@ -46,12 +43,7 @@ impl Operator {
         let held = world.deliver(parts.into_iter().map(|(rank, (_, rows))| (rank, rows)));
         let sends = held.iter().map(|(rank, rows)| (*rank, rows.len() / 3)).collect();
 
-        let (mut starts, mut entries) = (vec![0], (Vec::new(), Vec::new()));
-        for row in held.into_iter().flat_map(|(_, rows)| rows) {
-            entries.extend(row);
-            starts.push(entries.0.len());
-        }
-        let matrix = CsMat::new((starts.len() - 1, 6 * nodes), starts, entries.0, entries.1);
+        let matrix = Sparse::new(held.into_iter().flat_map(|(_, rows)| rows), size);
         let to_fluid = Exchange::new(world, sends, receives);
         Self {
             structure_buffer: vec![0.0; 2 * matrix.rows()],
@@ -66,11 +58,7 @@ impl Operator {
     /// H times one or two nodal fields, in one message.
     pub fn apply<const N: usize>(&mut self, nodal: [&[Nodal]; N], mut at_points: [&mut [Point]; N]) {
         info_span!("transfer").in_scope(|| {
-            let nodal = nodal.map(<[Nodal]>::as_flattened);
-            for (row, sums) in self.matrix.outer_iterator().zip(self.structure_buffer.as_chunks_mut::<N>().0) {
-                let add = |sums: [f64; N], (j, h): (usize, &f64)| std::array::from_fn(|n| sums[n] + h * nodal[n][j]);
-                *sums = row.iter().fold([0.0; N], add);
-            }
+            self.matrix.multiply(nodal.map(<[Nodal]>::as_flattened), self.structure_buffer.as_chunks_mut::<N>().0);
         });
         info_span!("wait").in_scope(|| self.to_fluid.run(3 * N, &self.structure_buffer, &mut self.fluid_buffer));
         let _span = info_span!("transfer").entered();
@@ -91,8 +79,6 @@ impl Operator {
         let _span = info_span!("transfer").entered();
         let nodal = nodal.as_flattened_mut();
         nodal.fill(0.0);
-        for (row, force) in self.matrix.outer_iterator().zip(&self.structure_buffer) {
-            row.iter().for_each(|(j, h)| nodal[j] += h * force);
-        }
+        self.matrix.add_transposed(&self.structure_buffer, nodal);
     }
 }
