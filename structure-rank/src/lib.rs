@@ -19,6 +19,7 @@ mod settings;
 mod shapes;
 mod system;
 mod time;
+mod wetted;
 
 pub use rank::{Size, StructureRank, Work};
 pub use settings::StructureSettings;

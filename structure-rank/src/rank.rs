@@ -8,13 +8,14 @@ use aerolace_common::mesh::Elements;
 use aerolace_common::{Origin, Point, Result};
 use aerolace_coupler::{Nodal, Structure, Surface};
 
-use crate::linear::dot;
+use crate::linear::{dot, own_products};
 use crate::modes::Modes;
 use crate::motion::NodeMap;
-use crate::prepare::{self, Part, facet_nodes};
+use crate::prepare::{self, Part};
 use crate::probes::Probes;
 use crate::system::{Blend, System};
 use crate::time::{Integrator, State};
+use crate::wetted::Wetted;
 use crate::{StructureSettings, checkpoint, element};
 
 /// A measured frequency further than this share from the model's belongs to another mode.
@@ -56,10 +57,7 @@ pub struct StructureRank {
     saved: State,
     /// Of `state` and of `saved`. It is found within the step, where a fluid on other ranks does not wait for it.
     energies: [f64; 2],
-    /// The nodes of the surface, and their motion.
-    wetted: Vec<usize>,
-    displacement: Vec<Nodal>,
-    velocity: Vec<Nodal>,
+    wetted: Wetted,
     work: Work,
 }
 
@@ -97,13 +95,9 @@ impl StructureRank {
         let damped = Modes::find(&mut system, &part, ratios.len())?;
         let integrator = Integrator::new(&system, settings.rho_infinity, settings.damping.rayleigh, damped, &ratios);
 
-        let mut wetted: Vec<usize> = part.facets.iter_mut().flat_map(|facet| facet_nodes(facet).to_vec()).collect();
-        wetted.sort_unstable();
-        wetted.dedup();
-        for node in part.facets.iter_mut().flat_map(facet_nodes) {
-            *node = wetted.partition_point(|other| other < node);
-        }
-        let rest = State::new(vec![0.0; system.size()], vec![0.0; system.size()]);
+        let wetted = Wetted::new(&mut part, system.size());
+        let mut rest = State::new(vec![0.0; system.size()], vec![0.0; system.size()]);
+        rest.weigh(&system);
         Ok(Self {
             part,
             system,
@@ -115,8 +109,6 @@ impl StructureRank {
             state: rest.clone(),
             saved: rest,
             energies: [0.0; 2],
-            displacement: vec![[0.0; 6]; wetted.len()],
-            velocity: vec![[0.0; 6]; wetted.len()],
             wetted,
             work: Work::default(),
         })
@@ -162,7 +154,7 @@ impl StructureRank {
         checkpoint::persist(archive, &mut self.system, &mut self.state)?;
         self.work.solves = archive.count("structure.solves", self.work.solves);
         self.work.feti_iterations = archive.count("structure.feti.iterations", self.work.feti_iterations);
-        self.energies[0] = self.energy_of(&self.state);
+        self.energies[0] = self.state.weigh(&self.system);
         self.update_surface();
         Ok(())
     }
@@ -175,7 +167,9 @@ impl StructureRank {
         let shape = modes.shapes.get(mode.wrapping_sub(1));
         let shape =
             shape.ok_or_else(|| refuse(format!("there is no mode {mode}: the structure has {}", modes.len())))?;
-        let motions = self.part.map.motions(shape);
+        let mut motions = self.part.map.motions(shape);
+        // A body is measured at its centre, not on its outline.
+        motions.truncate(if self.reference_length.is_some() { 1 } else { usize::MAX });
         let largest = |first: usize| {
             let squares = motions.iter().map(|motion| dot(&motion[first..first + 3], &motion[first..]));
             self.system.comm.max(squares.fold(0.0, f64::max)).sqrt()
@@ -204,7 +198,7 @@ impl StructureRank {
     /// This rank's share of three displacements for each probe, then of the coordinate of each kept mode.
     pub fn observe(&self, shares: &mut [f64]) {
         let now = &self.state.displacement;
-        let values = self.probes.read(&self.part.map, now).chain(self.modes.momenta.iter().map(|own| dot(own, now)));
+        let values = self.probes.read(&self.part.map, now).chain(own_products(&self.modes.momenta, now));
         shares.iter_mut().zip(values).for_each(|(share, value)| *share = value);
     }
 
@@ -227,27 +221,30 @@ impl StructureRank {
         Some(self.part.map.motions(self.modes.shapes.get(mode.checked_sub(1)?)?))
     }
 
+    /// A kept mode, counted from 1, at the nodes of [`Structure::surface`].
+    pub fn surface_mode(&self, mode: usize) -> Option<Vec<Nodal>> {
+        Some(self.wetted.motion(self.modes.shapes.get(mode.checked_sub(1)?)?))
+    }
+
+    /// The rows of C in q̈ + C q̇ + ω²q = Q for the kept modes: Rayleigh damping, damping ratios and dampers.
+    pub fn modal_damping(&mut self) -> Vec<Vec<f64>> {
+        self.integrator.modal_damping(&self.system, &self.modes)
+    }
+
     fn force(&self, load: &[Nodal]) -> Vec<f64> {
         let mut force = vec![0.0; self.system.size()];
-        self.wetted.iter().zip(load).for_each(|(&node, load)| self.part.map.add_load(&mut force, node, load));
+        self.wetted.add_load(&mut force, load);
         force
     }
 
-    fn reset(&mut self, state: State) {
-        self.energies[1] = self.energy_of(&state);
+    fn reset(&mut self, mut state: State) {
+        self.energies[1] = state.weigh(&self.system);
         self.saved = state;
         self.restore();
     }
 
-    fn energy_of(&self, state: &State) -> f64 {
-        (self.system.mass.square(&state.velocity) + self.system.stiffness.square(&state.displacement)) / 2.0
-    }
-
     fn update_surface(&mut self) {
-        for (index, &node) in self.wetted.iter().enumerate() {
-            self.displacement[index] = self.part.map.motion(node, &self.state.displacement);
-            self.velocity[index] = self.part.map.motion(node, &self.state.velocity);
-        }
+        self.wetted.update(&self.state.displacement, &self.state.velocity);
     }
 }
 
@@ -269,16 +266,15 @@ fn take_measured(omegas: &mut [f64], settings: &StructureSettings) -> Result<Opt
 
 impl Structure for StructureRank {
     fn surface(&self) -> Surface {
-        let nodes = self.wetted.iter().map(|&node| self.part.model.nodes[node].at).collect();
-        Surface { nodes, facets: self.part.facets.clone() }
+        self.wetted.surface(&self.part)
     }
 
     fn displacement(&self) -> &[Nodal] {
-        &self.displacement
+        &self.wetted.displacement
     }
 
     fn velocity(&self) -> &[Nodal] {
-        &self.velocity
+        &self.wetted.velocity
     }
 
     fn advance(&mut self, mean_load: &[Nodal], step: f64) -> Result<()> {
@@ -286,7 +282,7 @@ impl Structure for StructureRank {
         self.integrator.advance(&mut self.system, &mut self.state, force, step)?;
         self.work.solves += 1;
         self.work.feti_iterations += self.system.iterations - before;
-        self.energies[0] = self.energy_of(&self.state);
+        self.energies[0] = self.state.weigh(&self.system);
         self.update_surface();
         Ok(())
     }

@@ -46,7 +46,7 @@ pub(crate) enum Solver {
 }
 
 impl System {
-    /// Also gives the total mass. `dampers` ground the components of each node.
+    /// Also gives the total mass. `dampers` ground the components of the first node.
     pub fn assemble(comm: &Comm, part: &mut Part, dampers: Option<[f64; 6]>, tolerance: f64) -> Result<(Self, f64)> {
         let Part { model, map, .. } = &*part;
         let [mut stiffness, mut mass] = [0; 2].map(|_| Assembly::new(part.unknowns.len()));
@@ -62,7 +62,7 @@ impl System {
         let dampers = dampers.map(|rates| {
             let mut assembly = Assembly::new(part.unknowns.len());
             let own = DMatrix::from_fn(6, 6, |row, column| if row == column { rates[row] } else { 0.0 });
-            (0..model.nodes.len()).for_each(|node| map.assemble(&mut assembly, &[node], &own));
+            (0..model.nodes.len().min(1)).for_each(|node| map.assemble(&mut assembly, &[node], &own));
             assembly.finish()
         });
         let (layout, unknowns) = (std::mem::take(&mut part.layout), std::mem::take(&mut part.unknowns));

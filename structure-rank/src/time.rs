@@ -2,7 +2,7 @@
 
 use aerolace_common::{Error, Result};
 
-use crate::linear::{add, products, scale};
+use crate::linear::{add, dot, products, scale};
 use crate::modes::Modes;
 use crate::system::{Blend, System};
 
@@ -13,6 +13,9 @@ pub(crate) struct State {
     pub velocity: Vec<f64>,
     /// `None` before the first step.
     past: Option<Past>,
+    /// K u and M v, which give the energy and then start the next step.
+    elastic_force: Vec<f64>,
+    momentum: Vec<f64>,
 }
 
 #[derive(Clone)]
@@ -25,7 +28,14 @@ struct Past {
 
 impl State {
     pub fn new(displacement: Vec<f64>, velocity: Vec<f64>) -> Self {
-        Self { displacement, velocity, past: None }
+        Self { displacement, velocity, ..Self::default() }
+    }
+
+    /// Must follow every change of the motion. Returns this rank's share of the kinetic and strain energy.
+    pub fn weigh(&mut self, system: &System) -> f64 {
+        self.elastic_force = system.stiffness.times(&self.displacement);
+        self.momentum = system.mass.times(&self.velocity);
+        (dot(&self.momentum, &self.velocity) + dot(&self.elastic_force, &self.displacement)) / 2.0
     }
 
     pub fn has_stepped(&self) -> bool {
@@ -79,7 +89,7 @@ impl Integrator {
         let drag = [0, 1, 2].map(|term| (1.0 - alpha_f) * velocity[term] + alpha_f * f64::from(term == 1));
         let operator = [inertia[0], drag[0], 1.0 - alpha_f];
 
-        let State { displacement: u, velocity: v, past } = state;
+        let State { displacement: u, velocity: v, past, elastic_force, momentum } = state;
         let mut before = match past.take() {
             Some(past) => past,
             None => {
@@ -87,7 +97,9 @@ impl Integrator {
                 if rho < 1.0 {
                     // The step's own matrix stands for the mass: as accurate as needed, and never singular.
                     let mut force = load.clone();
-                    self.subtract_forces(system, &mut force, [&acceleration, v, u]);
+                    add(&mut force, -1.0, elastic_force);
+                    add(&mut force, -self.rayleigh[0], momentum);
+                    self.subtract_drag(system, &mut force, v, self.rayleigh[1]);
                     self.solve(system, operator, &mut force)?;
                     add(&mut acceleration, inertia[0], &force);
                 }
@@ -95,12 +107,15 @@ impl Integrator {
             }
         };
         let a = &mut before.acceleration;
-        let known = |weights: [f64; 3]| -> Vec<f64> {
-            v.iter().zip(&*a).map(|(v, a)| weights[1] * v + weights[2] * a).collect()
-        };
         let mut increment: Vec<f64> =
             load.iter().zip(&before.load).map(|(now, last)| now + (0.5 - alpha_f) * (now - last)).collect();
-        self.subtract_forces(system, &mut increment, [&known(inertia), &known(drag), u]);
+        add(&mut increment, -1.0, elastic_force);
+        add(&mut increment, -inertia[1] - self.rayleigh[0] * drag[1], momentum);
+        if rho < 1.0 {
+            system.mass.add_product(&mut increment, -inertia[2] - self.rayleigh[0] * drag[2], a);
+            let known: Vec<f64> = v.iter().zip(&*a).map(|(v, a)| drag[1] * v + drag[2] * a).collect();
+            self.subtract_drag(system, &mut increment, &known, self.rayleigh[1]);
+        }
         self.solve(system, operator, &mut increment)?;
         if !increment.iter().all(|change| change.is_finite()) {
             return Err(Error::computation("the motion is not finite", "use a smaller `coupling.step`"));
@@ -120,12 +135,23 @@ impl Integrator {
         Ok(())
     }
 
-    /// Subtracts M a + C v + K u.
-    fn subtract_forces(&self, system: &System, force: &mut [f64], [a, v, u]: [&[f64]; 3]) {
-        for ((matrix, own), rayleigh) in [(&system.mass, a), (&system.stiffness, u)].into_iter().zip(self.rayleigh) {
-            let mut motion = own.to_vec();
-            add(&mut motion, rayleigh, v);
-            matrix.add_product(force, -1.0, &motion);
+    /// φᵢᵀCφⱼ for these modes.
+    pub fn modal_damping(&self, system: &System, modes: &Modes) -> Vec<Vec<f64>> {
+        let row = |(mode, shape): (usize, &Vec<f64>)| {
+            let mut drag = vec![0.0; shape.len()];
+            self.subtract_drag(system, &mut drag, shape, 0.0);
+            let mut row = products(&system.comm, &modes.shapes, &drag);
+            scale(&mut row, -1.0);
+            row[mode] += self.rayleigh[0] + self.rayleigh[1] * modes.omegas[mode].powi(2);
+            row
+        };
+        modes.shapes.iter().enumerate().map(row).collect()
+    }
+
+    /// Subtracts the forces of the dampers, of modal damping, and of `viscosity` times the stiffness.
+    fn subtract_drag(&self, system: &System, force: &mut [f64], v: &[f64], viscosity: f64) {
+        if viscosity != 0.0 {
+            system.stiffness.add_product(force, -viscosity, v);
         }
         system.dampers.iter().for_each(|dampers| dampers.add_product(force, -1.0, v));
         for (mode, speed) in products(&system.comm, &self.damped.momenta, v).into_iter().enumerate() {

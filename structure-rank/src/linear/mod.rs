@@ -44,6 +44,13 @@ pub(crate) fn weighted_square(weights: &[f64], x: &[f64]) -> f64 {
 
 /// The product of `x` with each of `vectors`, summed over the ranks.
 pub(crate) fn products(comm: &Comm, vectors: &[Vec<f64>], x: &[f64]) -> Vec<f64> {
+    let mut products = own_products(vectors, x);
+    comm.sum_each(&mut products);
+    products
+}
+
+/// This rank's shares of those.
+pub(crate) fn own_products(vectors: &[Vec<f64>], x: &[f64]) -> Vec<f64> {
     let mut products = vec![0.0; vectors.len()];
     vectorised(
         #[inline(always)]
@@ -53,7 +60,6 @@ pub(crate) fn products(comm: &Comm, vectors: &[Vec<f64>], x: &[f64]) -> Vec<f64>
             }
         },
     );
-    comm.sum_each(&mut products);
     products
 }
 

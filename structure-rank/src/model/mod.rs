@@ -38,6 +38,10 @@ pub struct ElementModel {
     pub shell_sections: Vec<ShellSection>,
     pub beam_sections: Vec<BeamSection>,
     pub links: Vec<RigidLink>,
+    /// The sides of a rigid body's outline, by their nodes, which the fluid touches in place of any element.
+    pub outline: Vec<[usize; 2]>,
+    /// The fluid touches no face whose nodes are all among these.
+    pub dry_nodes: Vec<usize>,
     pub mass_matrix: MassMatrix,
     /// Multiplies every mass, as Nastran's WTMASS does. `None` is 1.
     pub mass_scale: Option<f64>,

@@ -110,8 +110,8 @@ fn of_elements(mut model: ElementModel, options: &Options) -> Result<Vec<Part>> 
     let default = if count <= DIRECT_UNKNOWNS { 1 } else { count.div_ceil(UNKNOWNS_PER_SUBDOMAIN) };
     let mut subdomains = options.subdomains.unwrap_or(default).min(model.elements.len());
     if facets.is_empty() {
-        // One facet carries the whole surface, so it needs every node on one subdomain.
-        facets.push((0, bare_surface(&model, &unknowns)));
+        // This surface belongs to no element, so it needs every node on one subdomain.
+        facets.extend(bare_surface(&model, &unknowns).into_iter().map(|facet| (0, facet)));
         subdomains = 1;
     }
     let decomposition = Decomposition::new(&model, &unknowns, &neighbours, subdomains)?;
@@ -133,15 +133,18 @@ fn of_elements(mut model: ElementModel, options: &Options) -> Result<Vec<Part>> 
 }
 
 /// The surface of a model that has only masses, springs and rods: a body if one node moves all the others.
-fn bare_surface(model: &ElementModel, unknowns: &Unknowns) -> Facet {
+fn bare_surface(model: &ElementModel, unknowns: &Unknowns) -> Vec<Facet> {
+    if !model.outline.is_empty() {
+        return model.outline.iter().map(|side| Facet::Face(side.to_vec())).collect();
+    }
     let mut nodes: Vec<usize> = model.elements.iter().flat_map(|element| &element.nodes).copied().collect();
     nodes.sort_unstable();
     nodes.dedup();
     let first = unknowns.components[0] / 6;
     if unknowns.components.iter().all(|number| number / 6 == first) && nodes.contains(&first) {
-        return Facet::Body(first);
+        return vec![Facet::Body(first)];
     }
-    Facet::Scatter(nodes)
+    vec![Facet::Scatter(nodes)]
 }
 
 fn notes(model: &mut ElementModel, unknowns: &Unknowns) -> Vec<String> {

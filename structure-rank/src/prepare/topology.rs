@@ -32,7 +32,8 @@ impl Topology {
         for group in sides.chunk_by(|a, b| a.0 == b.0) {
             neighbours.extend(group.windows(2).map(|pair| (pair[0].1, pair[1].1)));
             if let [(_, index, face)] = *group {
-                let faces = outer_faces(model, &model.elements[index as usize], face);
+                let mut faces = outer_faces(model, &model.elements[index as usize], face);
+                faces.retain(|nodes| !nodes.iter().all(|node| model.dry_nodes.contains(node)));
                 facets.extend(faces.into_iter().map(|nodes| (index as usize, Facet::Face(nodes))));
             }
         }

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use aerolace_common::case::{Case, Range, Section};
 use aerolace_common::geometry::Wing;
-use aerolace_common::{Origin, Result};
+use aerolace_common::{Origin, Point, Result};
 
 use crate::import::Import;
 use crate::prepare::Options;
@@ -83,6 +83,18 @@ impl StructureSettings {
     /// The length and width of a generated panel.
     pub fn panel_size(&self) -> Option<(f64, f64)> {
         if let Source::Panel(panel) = &self.source { Some((panel.length, panel.width)) } else { None }
+    }
+
+    /// The middle of a generated flap's root (in 3D, its end of least y), and its length, thickness and width.
+    /// In 2D the width is 0.
+    pub fn flap_size(&self) -> Option<(Point, [f64; 3])> {
+        let Source::Flap(flap) = &self.source else { return None };
+        Some((flap.root, [flap.length, flap.thickness, flap.width.unwrap_or(0.0)]))
+    }
+
+    /// The centre and side of a rigid body's square outline.
+    pub fn square_size(&self) -> Option<(Point, f64)> {
+        self.source.body()?.outline.as_ref().map(|square| (square.centre, square.side))
     }
 
     /// The planform and section of a generated wing.

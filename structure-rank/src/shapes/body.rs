@@ -3,6 +3,7 @@
 use aerolace_common::case::{Range, Section};
 use aerolace_common::{Origin, Point, Result};
 
+use super::outline::Square;
 use crate::model::{Components, ElementModel, Kind, Node};
 
 const FREEDOMS: [&str; 6] = ["x", "y", "z", "rx", "ry", "rz"];
@@ -21,6 +22,7 @@ pub(crate) struct Body {
     damping: [f64; 6],
     /// The arm at which a rotation is measured as a displacement.
     pub reference_length: f64,
+    pub outline: Option<Square>,
 }
 
 impl Body {
@@ -53,6 +55,10 @@ impl Body {
             stiffness: by_freedom(section, "stiffness", free, Range::NON_NEGATIVE, true)?,
             damping: by_freedom(section, "damping", free, Range::NON_NEGATIVE, false)?,
             reference_length: section.real("reference_length", Range::POSITIVE).or(1.0)?,
+            outline: section
+                .has("outline")
+                .then(|| Square::read(&section.table("outline")?, centre, dimension))
+                .transpose()?,
         })
     }
 
@@ -70,6 +76,7 @@ impl Body {
             let directions = vec![node.direction(component)];
             model.push(vec![0], Kind::Spring { stiffness: self.stiffness[component], directions });
         }
+        self.outline.iter().for_each(|outline| outline.attach(&mut model));
         model
     }
 }

@@ -1,6 +1,8 @@
 //! Models generated from a few numbers in the case.
 
 mod body;
+mod flap;
+mod outline;
 mod panel;
 mod wing;
 
@@ -9,6 +11,7 @@ use aerolace_common::{Point, Result};
 
 use crate::model::{ElementModel, Kind, Node};
 pub(crate) use body::Body;
+pub(crate) use flap::Flap;
 pub(crate) use panel::Panel;
 pub(crate) use wing::WingPlate;
 

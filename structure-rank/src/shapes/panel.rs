@@ -43,14 +43,14 @@ const ELEMENTS: &[(&str, Element)] = &[
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Edge {
+pub(super) enum Edge {
     Clamped,
     Simple,
     Symmetry,
     Free,
 }
 
-const EDGES: &[(&str, Edge)] = &[
+pub(super) const EDGES: &[(&str, Edge)] = &[
     ("clamped", Edge::Clamped),
     ("simply-supported", Edge::Simple),
     ("symmetry", Edge::Symmetry),
@@ -59,7 +59,7 @@ const EDGES: &[(&str, Edge)] = &[
 
 impl Edge {
     /// What it holds of a shell's edge that runs along this axis.
-    fn fixed(self, axis: usize) -> Components {
+    pub fn fixed(self, axis: usize) -> Components {
         std::array::from_fn(|component| match self {
             Self::Clamped => true,
             Self::Simple => component != 3 + axis,
@@ -129,17 +129,8 @@ impl Panel {
         model
     }
 
-    /// A strip of unit depth that cannot contract across, bending in the x-y plane.
     fn beam(&self, model: &mut ElementModel, material: Isotropic) {
-        model.beam_sections.push(BeamSection {
-            material: Isotropic { young: material.young / (1.0 - material.poisson.powi(2)), ..material },
-            area: self.thickness,
-            inertia: [self.thickness.powi(3) / 12.0, 0.0],
-            ..BeamSection::default()
-        });
-        let beam = Kind::Beam(Box::new(Beam { orientation: [0.0, 1.0, 0.0], ..Beam::default() }));
-        self.grid.fill(model, |x, _| [x * self.length, 0.0, 0.0], |_| beam.clone());
-        model.nodes.iter_mut().for_each(|node| node.fixed[2..5].fill(true));
+        strip(model, &self.grid, material, self.length, self.thickness);
         for end in [0, self.grid.along] {
             model.nodes[end].fixed = [true, true, true, true, true, self.ends == Edge::Clamped];
         }
@@ -179,4 +170,17 @@ impl Panel {
             model.notes.push(note.into());
         }
     }
+}
+
+/// Beams along x for a strip of unit depth that cannot contract across, bending in the x-y plane.
+pub(super) fn strip(model: &mut ElementModel, grid: &Grid, material: Isotropic, length: f64, thickness: f64) {
+    model.beam_sections.push(BeamSection {
+        material: Isotropic { young: material.young / (1.0 - material.poisson.powi(2)), ..material },
+        area: thickness,
+        inertia: [thickness.powi(3) / 12.0, 0.0],
+        ..BeamSection::default()
+    });
+    let beam = Kind::Beam(Box::new(Beam { orientation: [0.0, 1.0, 0.0], ..Beam::default() }));
+    grid.fill(model, |x, _| [x * length, 0.0, 0.0], |_| beam.clone());
+    model.nodes.iter_mut().for_each(|node| node.fixed[2..5].fill(true));
 }

@@ -1,6 +1,7 @@
 //! Tests of whole structures. Expected values come from closed forms and published benchmarks.
 
 mod beams;
+mod bluff;
 mod feti;
 mod generated;
 mod shells;
