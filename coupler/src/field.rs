@@ -28,6 +28,20 @@ pub trait Fluid {
 
     /// A vector z = √(ρcA) n at each point: the wall's acoustic reaction to its own velocity w is −z (z·w).
     fn impedance(&self) -> Vec<Point>;
+
+    /// Remembers the present state. Only the strongly coupled schemes need it.
+    fn save(&mut self) -> Result<()> {
+        Err(Origin::default().error("this fluid cannot take a step again", "implement `Fluid::save` and `restore`"))
+    }
+
+    /// Returns to the state last saved.
+    fn restore(&mut self) {}
+
+    /// As [`Fluid::advance`], but an implicit solver may stop after one nonlinear iteration, and go on from there when it
+    /// is restored and called again. Returns whether its equations hold.
+    fn attempt(&mut self, displacement: &[Point], duration: f64) -> Result<bool> {
+        self.advance(displacement, duration).map(|()| true)
+    }
 }
 
 /// One rank's part of a structural solver.

@@ -26,6 +26,7 @@
 pub mod allocation;
 mod coupling;
 mod field;
+mod iteration;
 mod ledger;
 mod scheme;
 mod surface;

@@ -1,7 +1,9 @@
-//! The staggered schemes, as data: a prediction, a load and an order of events.
+//! The schemes, as data: a prediction, a load and an order of events.
 
 use aerolace_common::case::{Range, Section};
 use aerolace_common::{Origin, Result};
+
+use crate::iteration::Iteration;
 
 /// Where the fluid is told that the interface will be at the end of its step.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,9 +43,13 @@ pub(crate) enum Order {
     Overlapped,
     /// Both at once, twice: a trial step of the structure, then the real one.
     Halves,
+    /// In turn, again and again until they agree.
+    Outer,
+    /// Likewise, but the fluid takes one nonlinear iteration each time.
+    Inner,
 }
 
-/// A staggered scheme.
+/// A coupling scheme.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scheme {
     name: &'static str,
@@ -51,6 +57,7 @@ pub struct Scheme {
     pub(crate) sample: Sample,
     pub(crate) correction: Correction,
     pub(crate) order: Order,
+    pub(crate) iteration: Iteration,
 }
 
 use {Correction::*, Order::*, Prediction::*, Sample::*};
@@ -62,13 +69,13 @@ const fn preset(
     correction: Correction,
     order: Order,
 ) -> (&'static str, Scheme) {
-    (name, Scheme { name, prediction: Linear(a0, a1), sample, correction, order })
+    (name, Scheme { name, prediction: Linear(a0, a1), sample, correction, order, iteration: Iteration::DEFAULT })
 }
 
 const PREDICTED: (&str, Scheme) = preset("predicted", [1.0, 0.5], TimeMean, Corrected, InTurn);
 
 #[rustfmt::skip]
-const PRESETS: [(&str, Scheme); 10] = [
+const PRESETS: [(&str, Scheme); 12] = [
     preset("css",        [0.0, 0.0], End,      Direct,    InTurn),
     preset("alg0",       [0.0, 0.0], End,      Direct,    InTurn),
     preset("alg1",       [0.5, 0.0], TimeMean, Corrected, InTurn),
@@ -79,6 +86,8 @@ const PRESETS: [(&str, Scheme); 10] = [
     preset("alg3",       [0.5, 0.0], Start,    Corrected, Together),
     preset("alg4",       [0.5, 0.0], Start,    Corrected, Halves),
     preset("overlapped", [1.0, 0.5], TimeMean, Corrected, Overlapped),
+    preset("implicit",       [1.0, 0.5], TimeMean, Corrected, Outer),
+    preset("implicit-inner", [1.0, 0.5], TimeMean, Corrected, Inner),
 ];
 
 const SAMPLES: [(&str, Sample); 4] =
@@ -112,6 +121,7 @@ impl Scheme {
             prediction: read_prediction(coupling)?.unwrap_or(preset.prediction),
             sample: coupling.choice("sample", &SAMPLES).optional()?.unwrap_or(preset.sample),
             correction: coupling.choice("correction", &CORRECTIONS).optional()?.unwrap_or(preset.correction),
+            iteration: Iteration::read(coupling, !preset.is_staggered())?,
             ..preset
         };
         let (fixed, reason): (&[&str], _) = match preset.order {
@@ -119,6 +129,7 @@ impl Scheme {
             Leapfrog => (&["prediction"], "its fluid steps end half a step ahead of the structure"),
             Together => (&["sample"], "the structure starts before any later load is known"),
             Overlapped => (&["sample", "correction"], "it extrapolates the time mean of the load"),
+            Outer | Inner => (&["sample", "correction"], "only the time mean of the load conserves energy"),
             Halves => (&["prediction", "sample", "correction"], "its trial step sets the motion and the load"),
         };
         let changes = [
@@ -142,12 +153,22 @@ impl Scheme {
 
     /// Whether the two fields compute at the same time, given ranks of their own.
     pub fn runs_together(&self) -> bool {
-        !matches!(self.order, InTurn | Leapfrog)
+        matches!(self.order, Together | Overlapped | Halves)
+    }
+
+    /// If not, it repeats each step until the fields agree.
+    pub fn is_staggered(&self) -> bool {
+        !matches!(self.order, Outer | Inner)
+    }
+
+    /// Whether it iterates inside the fluid's nonlinear loop.
+    pub fn needs_implicit_fluid(&self) -> bool {
+        self.order == Inner
     }
 
     /// If not, the fluid must cover each coupling step in one step of its own.
     pub fn may_subcycle(&self) -> bool {
-        self.name != "alg0"
+        self.name != "alg0" && self.order != Inner
     }
 
     /// The ρ∞ of generalised-α that the structure needs, if the trapezoidal rule will not do.
@@ -169,6 +190,9 @@ impl Scheme {
     ///
     /// The ledger shows only the part of this error that does work. The rest can still move a flutter point.
     pub fn load_error(&self, angle: f64) -> f64 {
+        if !self.is_staggered() && self.iteration.count.is_none() {
+            return self.iteration.tolerance * angle;
+        }
         let Linear(a0, a1) = self.prediction else { return angle * angle };
         let sample_lag = match self.sample {
             Start => 0.5,

@@ -4,6 +4,7 @@ use aerolace_common::checkpoint::Archive;
 use aerolace_common::{Origin, Result};
 
 use crate::domain::Domain;
+use crate::settings::BoundaryKind;
 use crate::simd::{BATCH, Record};
 
 /// Two machines may round a generated mesh differently: by far less than this part of its size.
@@ -15,7 +16,7 @@ pub(crate) struct Numbering {
     pub vertices: Vec<u64>,
     pub interface: Vec<u64>,
     /// A face is named by its two ends, the lower in the upper half. A patch's second end counts down from 2³² − 1:
-    /// the interface, a fixed wall, then each side of the far field.
+    /// the interface, a slip wall, each side of the far field, and at 255 a no-slip wall.
     pub walls: Vec<u64>,
     /// Those of the edges, then `walls`.
     faces: Vec<u64>,
@@ -40,9 +41,12 @@ impl Numbering {
             }
         }
         let interface: Vec<u64> = dual.patches.interface().iter().map(|wall| global(wall.vertex)).collect();
-        let walls = dual.patches.walls.iter().enumerate();
-        let walls: Vec<u64> =
-            walls.map(|(index, wall)| patch(wall.vertex, (index >= interface.len()).into())).collect();
+        let second_end = |kind| match kind {
+            BoundaryKind::Interface => 0,
+            BoundaryKind::NoSlip => 255,
+            _ => 1,
+        };
+        let walls: Vec<u64> = dual.patches.walls.iter().map(|wall| patch(wall.vertex, second_end(wall.kind))).collect();
         faces.extend(&walls);
         places.extend(dual.patches.walls.iter().map(|wall| (wall.face, 1.0)));
         Self { vertices: (0..dual.owned).map(global).collect(), interface, walls, faces, places }
@@ -115,10 +119,15 @@ impl<const D: usize> Domain<D> {
         if archive.has("fluid.newton_steps") {
             self.flow.newton_steps = archive.count("fluid.newton_steps", self.flow.newton_steps as usize) as u64;
         }
+        if self.flow.viscous.is_some() || self.flow.transpiration.is_some() {
+            archive.rows("fluid.extra_loads", &numbering.walls, D, self.flow.extra_loads.as_flattened_mut());
+            self.flow.halo.comm().max_each(&mut self.largest_transpiration);
+            archive.numbers("fluid.largest_transpiration", &mut self.largest_transpiration);
+        }
         if archive.is_restoring() {
             self.flow.halo.update(&mut self.from);
             self.flow.halo.update(&mut self.to);
-            self.metrics.update(&mut self.flow, &self.part, [&self.from, &self.to]);
+            self.measure();
         }
         self.persist_added_volume(archive, numbering);
     }

@@ -1,17 +1,24 @@
 //! The discretisation in space: from the states to the net flux out of each owned vertex's volume.
 
-use crate::dual::{Dual, FaceBatch, Metrics, Strip, face_at};
-use crate::euler::{Conserved, Gas, Limiter, Primitive, dot};
+use crate::dual::{Dual, FaceBatch, Metrics, Strip, WallMotion, face_at};
+use crate::euler::{Conserved, Gas, Limiter, Primitive, dot, moving_wall_flux, transpiration_flux};
 use crate::halo::Halo;
 use crate::kernels::{Fluxes, Gradients, WIDENED_VERTICES};
+use crate::opening::Opening;
 use crate::simd::{InstructionSet, Record};
+use crate::viscous::Viscous;
 
 /// How often MPI gets to move long messages along while they hide behind work.
 const NUDGES: usize = 4;
 
 pub(crate) struct Discretisation<const D: usize> {
     pub gas: Gas,
+    /// At a low Mach number, the square of the share of the speed of sound that the dissipation goes by.
+    pub slowing: Option<f64>,
     pub limiter: Option<Limiter>,
+    pub viscous: Option<Viscous<D>>,
+    pub openings: Vec<Opening>,
+    pub transpiration: Option<WallMotion<D>>,
     pub set: InstructionSet,
     pub dual: Dual<D>,
     pub halo: Halo,
@@ -19,12 +26,15 @@ pub(crate) struct Discretisation<const D: usize> {
     pub faces: Vec<FaceBatch<D>>,
     /// One for each wall patch.
     pub wall_velocities: Vec<[f64; D]>,
+    /// What the latest residual put on each, besides its vertex's pressure: friction, or under transpiration the change
+    /// of pressure on the way to where it should be.
+    pub extra_loads: Vec<[f64; D]>,
     /// Primitive variables of the owned vertices, the halo and the ghost.
     pub states: Vec<Record>,
     pub residuals: Vec<Record>,
     pub evaluations: u64,
     pub newton_steps: u64,
-    gradients: Vec<[Record; D]>,
+    pub gradients: Vec<[Record; D]>,
     widened: Vec<[f64; D]>,
 }
 
@@ -35,11 +45,16 @@ impl<const D: usize> Discretisation<D> {
         let most_neighbours = dual.stencil.rows.windows(2).map(|row| row[1] - row[0]).max().unwrap_or(0);
         Self {
             gas,
+            slowing: None,
             limiter,
+            viscous: None,
+            openings: Vec::new(),
+            transpiration: None,
             set: InstructionSet::chosen(),
             halo,
             faces: vec![Metrics::NO_FACES; dual.face_batches()],
             wall_velocities: vec![[0.0; D]; dual.patches.walls.len()],
+            extra_loads: vec![[0.0; D]; dual.patches.walls.len()],
             states: vec![free_stream.into(); records],
             residuals: vec![Record::default(); records],
             evaluations: 0,
@@ -62,7 +77,7 @@ impl<const D: usize> Discretisation<D> {
     /// Fills `residuals` from the owned `states`. Each of the two halo exchanges hides behind half of the interior, so
     /// a rank that is briefly late holds up no other.
     pub fn evaluate(&mut self) {
-        let Self { gas, limiter, set, .. } = *self;
+        let Self { gas, slowing, limiter, set, .. } = *self;
         let Self { dual, halo, faces, states, residuals, gradients, widened, .. } = self;
         let (dual, faces, stencil, comm) = (&*dual, &*faces, &dual.stencil, halo.comm().clone());
         residuals[dual.owned..].fill(Record::default());
@@ -70,7 +85,7 @@ impl<const D: usize> Discretisation<D> {
             for strips in strips.chunks(strips.len().div_ceil(NUDGES).max(1)) {
                 for Strip { vertices, batches } in strips.iter().cloned() {
                     set.run(Gradients { vertices, stencil, states, gradients, residuals, widened });
-                    set.run(Fluxes { batches, gas, limiter, dual, faces, states, gradients, residuals });
+                    set.run(Fluxes { batches, gas, slowing, limiter, dual, faces, states, gradients, residuals });
                 }
                 comm.nudge();
             }
@@ -81,7 +96,16 @@ impl<const D: usize> Discretisation<D> {
         halo.update_during(gradients, |gradients| work(late, states, gradients));
         work(&[Strip { vertices: 0..0, ..dual.rim.clone() }], states, gradients);
 
-        self.add_wall_fluxes();
+        if let Some(viscous) = &mut self.viscous {
+            set.compile(
+                #[inline(always)]
+                || {
+                    viscous.take_states(gas, states, gradients);
+                    viscous.add_fluxes(gas, dual, faces, residuals);
+                },
+            );
+        }
+        self.add_boundary_fluxes();
         for sliding in &self.dual.patches.constraints.sliding {
             let momentum = self.residuals[sliding.vertex as usize].vector_mut();
             *momentum = sliding.project(*momentum);
@@ -89,33 +113,60 @@ impl<const D: usize> Discretisation<D> {
         self.evaluations += 1;
     }
 
-    /// (0, p n, p w·n). The ambient pressure works on the swept volume instead, which differs from w·n at second order
-    /// in the spacing: so a gas at rest gains no entropy, and the rest of the work is exactly what the structure gets.
-    fn add_wall_fluxes(&mut self) {
-        let ambient = self.free_stream().pressure;
-        for (wall, velocity) in self.dual.patches.walls.iter().zip(&self.wall_velocities) {
-            let (face, pressure) = (face_at(&self.faces, wall.face), self.state(wall.vertex).pressure);
-            let mut residual: Conserved<f64, D> = self.residuals[wall.vertex].conserved();
-            residual.energy += ambient * face.sweep + (pressure - ambient) * dot(velocity, &face.normal);
-            for k in 0..D {
-                residual.momentum[k] += pressure * face.normal[k];
+    fn add_boundary_fluxes(&mut self) {
+        let stream = self.free_stream();
+        for opening in &self.openings {
+            let (own, face) = (self.state(opening.vertex), face_at(&self.faces, opening.face));
+            self.residuals[opening.vertex].add(1.0, opening.correction(self.gas, self.slowing, [&own, &stream], &face));
+        }
+        for (index, (wall, velocity)) in self.dual.patches.walls.iter().zip(&self.wall_velocities).enumerate() {
+            let (face, state) = (face_at(&self.faces, wall.face), self.state(wall.vertex));
+            let residual = &mut self.residuals[wall.vertex];
+            if let Some(shift) = self.transpiration.as_ref().map(|walls| &walls.shifts[index]) {
+                residual.add(1.0, transpiration_flux(self.gas, &state, [&face.normal, &shift.normal], velocity));
+                let slope = self.gradients[wall.vertex].map(|rise| rise.primitive::<D>().pressure);
+                self.extra_loads[index] = face.normal.map(|normal| normal * dot(&slope, &shift.displacement));
+                continue;
             }
-            self.residuals[wall.vertex] = residual.into();
+            residual.add(1.0, moving_wall_flux(state.pressure, stream.pressure, &face, velocity));
+            if let Some(viscous) = &self.viscous {
+                let momentum = viscous.wall_load(index, wall.vertex, &face.normal, velocity);
+                residual.add(1.0, Conserved { mass: 0.0, energy: dot(&momentum, velocity), momentum });
+                self.extra_loads[index] = momentum;
+            }
         }
     }
 
-    /// ½Σ(|u·n − σ| + c|n|) over each owned vertex's edges: its volume over its time step at a CFL number of 1.
-    /// Walls do not count, since no wave crosses them.
-    pub fn wave_rates(&self, rates: &mut [f64]) {
+    /// The normal on which a wall patch's pressure acts.
+    pub fn loaded_normal(&self, wall: usize) -> [f64; D] {
+        let meshed = || face_at(&self.faces, self.dual.patches.walls[wall].face).normal;
+        self.transpiration.as_ref().map_or_else(meshed, |walls| walls.shifts[wall].normal)
+    }
+
+    /// The share of the speed of sound that the dissipation goes by.
+    pub fn pace(&self) -> f64 {
+        self.slowing.unwrap_or(1.0).sqrt()
+    }
+
+    /// ½Σ(|u·n − σ| + `sound`·c|n|) over each owned vertex's edges, and the like for diffusion: its volume over its time
+    /// step at a CFL number of 1. No wave crosses a wall.
+    pub fn wave_rates(&self, sound: f64, rates: &mut [f64]) {
         rates.fill(0.0);
+        let diffusivity =
+            |state: &Primitive<f64, D>| self.viscous.as_ref().map_or(0.0, |own| own.diffusivity(self.gas, state));
         for (face, ends) in self.dual.edges() {
             let face = face_at(&self.faces, face);
-            let area_squared = dot(&face.normal, &face.normal);
+            let area_squared = sound * sound * dot(&face.normal, &face.normal);
+            let conductance = self.viscous.as_ref().and_then(|viscous| viscous.conductance(ends, &face.normal));
             for vertex in ends.into_iter().filter(|&vertex| vertex < self.dual.owned) {
                 let state = self.state(vertex);
                 let acoustic = (self.gas.gamma * state.pressure / state.density * area_squared).sqrt();
-                rates[vertex] += 0.5 * ((dot(&state.velocity, &face.normal) - face.sweep).abs() + acoustic);
+                rates[vertex] += 0.5 * ((dot(&state.velocity, &face.normal) - face.sweep).abs() + acoustic)
+                    + conductance.map_or(0.0, |conductance| conductance * diffusivity(&state));
             }
+        }
+        for (wall, grip) in self.dual.patches.walls.iter().zip(self.viscous.iter().flat_map(|viscous| &viscous.grips)) {
+            rates[wall.vertex] += 0.5 * grip * diffusivity(&self.state(wall.vertex));
         }
     }
 }

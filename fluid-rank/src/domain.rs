@@ -5,11 +5,12 @@ use aerolace_common::{Error, Origin, Result};
 
 use crate::discretisation::Discretisation;
 use crate::dual::{Dual, Metrics, TimeWeights, face_at};
-use crate::euler::{Gas, Limiter, Primitive};
+use crate::euler::{Gas, Limiter, Primitive, dot};
 use crate::halo::Halo;
 use crate::motion::first_inverted_cell;
 use crate::part::{Part, place};
 use crate::settings::BoundaryKind;
+use crate::stash::Stash;
 
 pub(crate) struct Domain<const D: usize> {
     pub part: Part,
@@ -19,6 +20,10 @@ pub(crate) struct Domain<const D: usize> {
     pub volumes: Vec<f64>,
     /// Their sum's growth since the mesh was last at rest.
     pub added_volume: f64,
+    /// The largest extent of the walls.
+    pub body_size: f64,
+    /// The most that transpiration has turned one of this rank's patches, and moved one over `body_size`.
+    pub largest_transpiration: [f64; 2],
     /// Each local vertex's displacement at the start and the end of the latest motion.
     pub from: Vec<[f64; D]>,
     pub to: Vec<[f64; D]>,
@@ -40,12 +45,15 @@ impl<const D: usize> Domain<D> {
         limited: bool,
     ) -> Result<Self> {
         let dual = comm.agree(Dual::new(&part, kinds, origin))?;
-        let limiter = limited.then(|| Limiter::new(body_size(comm, &part, &dual)));
+        let body_size = body_size(comm, &part, &dual);
+        let limiter = limited.then(|| Limiter::new(body_size));
         let at_rest = vec![[0.0; D]; part.points.len()];
         let mut domain = Self {
             metrics: Metrics::new(&dual),
             volumes: Vec::new(),
             added_volume: 0.0,
+            body_size,
+            largest_transpiration: [0.0; 2],
             from: at_rest.clone(),
             to: at_rest,
             back_pressure: free_stream.pressure,
@@ -64,22 +72,52 @@ impl<const D: usize> Domain<D> {
     /// Puts the mesh at rest at the displacement `to`.
     pub fn rest_at_end(&mut self) {
         self.from.copy_from_slice(&self.to);
-        self.volumes = self.metrics.volumes(&mut self.flow, &self.part, &self.to);
-        self.metrics.update(&mut self.flow, &self.part, [&self.to; 2]);
+        if self.flow.transpiration.is_none() {
+            self.volumes = self.metrics.volumes(&mut self.flow, &self.part, &self.to);
+        }
+        self.measure();
         self.flow.wall_velocities.fill([0.0; D]);
         self.added_volume = 0.0;
     }
 
-    /// Prepares the motion from `from` to `to`, unless that inverts a cell.
+    /// Collective. Prepares the motion from `from` to `to`, unless that inverts a cell.
     pub fn measure_motion(&mut self) -> Result<()> {
-        let is_upright = self.metrics.update(&mut self.flow, &self.part, [&self.from, &self.to]);
-        let mean = TimeWeights::mean(0.0, 1.0);
+        let (is_upright, mean) = (self.measure(), TimeWeights::mean(0.0, 1.0));
         self.added_volume += self.metrics.growths.iter().map(|&growth| mean.of(growth)).sum::<f64>();
         if is_upright { Ok(()) } else { self.check_cells() }
     }
 
+    /// Collective. Puts the start of the motion in force. Returns whether every cell certainly ends upright.
+    pub fn measure(&mut self) -> bool {
+        let Self { part, flow, metrics, .. } = self;
+        let ends = [&self.from[..], &self.to[..]];
+        if let Some(walls) = &mut flow.transpiration {
+            walls.measure(&flow.dual, part, ends);
+            walls.place(&flow.dual, ends, TimeWeights::at(1.0));
+            for ((normal, shift), wall) in
+                metrics.wall_normals.iter_mut().zip(&walls.shifts).zip(&flow.dual.patches.walls)
+            {
+                let at_rest = face_at(&flow.faces, wall.face).normal;
+                let turn: [f64; D] = std::array::from_fn(|k| shift.normal[k] - at_rest[k]);
+                let tilt = (dot(&turn, &turn) / dot(&at_rest, &at_rest)).sqrt();
+                let travel = dot(&shift.displacement, &shift.displacement).sqrt() / self.body_size;
+                self.largest_transpiration =
+                    [self.largest_transpiration[0].max(tilt), self.largest_transpiration[1].max(travel)];
+                *normal = shift.normal;
+            }
+            walls.place(&flow.dual, ends, TimeWeights::at(0.0));
+            return true;
+        }
+        if let Some(viscous) = &mut flow.viscous {
+            viscous.measure(&flow.dual, &mut flow.halo, ends);
+            viscous.place(part, ends, 0.0);
+        }
+        metrics.update(flow, part, ends)
+    }
+
     pub fn check_cells(&self) -> Result<()> {
-        first_inverted_cell(&self.part, &self.to).map_or(Ok(()), |position| {
+        let inverted = self.flow.transpiration.is_none().then(|| first_inverted_cell(&self.part, &self.to));
+        inverted.flatten().map_or(Ok(()), |position| {
             Err(Error::computation(
                 format!("the mesh motion inverted a cell at {}", place(&position[..D])),
                 "the structure moved further than the mesh can follow: lower `initial.amplitude`, or end an unstable \
@@ -90,7 +128,12 @@ impl<const D: usize> Domain<D> {
     }
 
     pub fn use_faces(&mut self, normal: TimeWeights, sweep: TimeWeights) {
-        self.metrics.evaluate(self.flow.set, normal, sweep, &mut self.flow.faces);
+        let (flow, ends) = (&mut self.flow, [&self.from[..], &self.to[..]]);
+        match &mut flow.transpiration {
+            Some(walls) => walls.place(&flow.dual, ends, normal),
+            None => self.metrics.evaluate(flow.set, normal, sweep, &mut flow.faces),
+        }
+        flow.viscous.iter_mut().for_each(|viscous| viscous.place(&self.part, ends, normal.0[1]));
     }
 
     /// A vertex's mean velocity through a motion of this duration.
@@ -100,10 +143,21 @@ impl<const D: usize> Domain<D> {
 
     /// Adds `share` of the load that the latest residual applied to `mean_loads`.
     pub fn add_to_mean_loads(&mut self, share: f64) {
-        for (load, wall) in self.mean_loads.iter_mut().zip(self.flow.dual.patches.interface()) {
-            let (normal, pressure) =
-                (face_at(&self.flow.faces, wall.face).normal, self.flow.state(wall.vertex).pressure);
-            (0..D).for_each(|k| load[k] += share * (pressure - self.back_pressure) * normal[k]);
+        for (index, (load, wall)) in self.mean_loads.iter_mut().zip(self.flow.dual.patches.interface()).enumerate() {
+            let (normal, extra) = (self.flow.loaded_normal(index), self.flow.extra_loads[index]);
+            let pressure = self.flow.state(wall.vertex).pressure - self.back_pressure;
+            (0..D).for_each(|k| load[k] += share * (pressure * normal[k] + extra[k]));
+        }
+    }
+
+    /// Saves or restores what a step changes. The next step measures its own motion.
+    pub fn stash(&mut self, stash: &mut Stash) {
+        stash.keep(&mut self.flow.states);
+        stash.keep(&mut self.volumes);
+        stash.keep(std::slice::from_mut(&mut self.added_volume));
+        let Self { from, to, mean_loads, metrics, flow, .. } = self;
+        for vectors in [from, to, mean_loads, &mut metrics.wall_normals, &mut flow.extra_loads] {
+            stash.keep(vectors);
         }
     }
 

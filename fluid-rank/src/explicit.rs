@@ -30,7 +30,8 @@ pub(crate) fn steps_to_fill(duration: f64, longest: f64) -> usize {
 pub(crate) fn stable_step<const D: usize>(domain: &mut Domain<D>, cfl: f64) -> f64 {
     let mut scratch = std::mem::take(&mut domain.flow.residuals);
     let rates = &mut bytemuck::cast_slice_mut(&mut scratch)[..domain.volumes.len()];
-    domain.flow.wave_rates(rates);
+    // Slower sound in the dissipation diffuses the pressure that much faster.
+    domain.flow.wave_rates(1.0 / domain.flow.pace(), rates);
     let least = domain.volumes.iter().zip(rates).map(|(volume, rate)| volume / *rate).fold(f64::INFINITY, f64::min);
     domain.flow.residuals = scratch;
     cfl * domain.comm().min(least)

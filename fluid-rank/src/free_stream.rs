@@ -5,6 +5,7 @@ use aerolace_common::{Origin, Point, Result};
 use nalgebra::Vector3;
 
 use crate::euler::Primitive;
+use crate::viscous::Transport;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -16,6 +17,8 @@ pub struct FreeStream {
     pub(crate) back_pressure: f64,
     pub(crate) moment_centre: Point,
     pub(crate) origin: Origin,
+    /// In the solver's units.
+    pub(crate) transport: Option<Transport>,
     incidence: f64,
     /// 1 or 2. The default is the mesh's last axis.
     lift_axis: Option<usize>,
@@ -28,7 +31,7 @@ impl FreeStream {
         let mach = flow.real("mach", Range::closed(0.0, 50.0)).required()?;
         let pressure = flow.real("pressure", Range::open(1e-30, 1e30)).required()?;
         let reference_length = flow.real("reference_length", Range::POSITIVE).or(1.0)?;
-        Ok(Self {
+        let mut stream = Self {
             mach,
             pressure,
             density: flow.real("density", Range::open(1e-30, 1e30)).required()?,
@@ -41,7 +44,47 @@ impl FreeStream {
             reference_length,
             moment_centre: flow.point("moment_centre").or([0.25 * reference_length, 0.0, 0.0])?,
             origin: flow.own_origin(),
-        })
+            transport: None,
+        };
+        stream.transport = stream.read_transport(flow)?;
+        Ok(stream)
+    }
+
+    fn read_transport(&self, flow: &Section) -> Result<Option<Transport>> {
+        let [viscosity, reynolds] =
+            ["viscosity", "reynolds"].map(|key| flow.real(key, Range::open(1e-30, 1e30)).optional());
+        let viscosity = match (viscosity?, reynolds?) {
+            (None, None) => return Ok(None),
+            (Some(viscosity), None) => viscosity / (self.density * self.sound_speed()),
+            (None, Some(reynolds)) if self.mach > 0.0 => self.mach * self.reference_length / reynolds,
+            (None, Some(_)) => {
+                return Err(flow.origin("reynolds").error("a gas at rest has no Reynolds number", "give `viscosity`"));
+            }
+            _ => return Err(flow.origin("reynolds").error("`viscosity` sets this too", "keep one of the two")),
+        };
+        let follows_sutherland =
+            flow.choice("viscosity_law", &[("constant", false), ("sutherland", true)]).or(false)?;
+        let read = |key, default| match follows_sutherland {
+            true => flow.real(key, Range::POSITIVE).or(default).map(Some),
+            false => flow.real(key, Range::POSITIVE).optional().map(|_| None),
+        };
+        let sutherland = read("sutherland_temperature", 110.4)?.zip(read("temperature", 288.15)?);
+        let prandtl = flow.real("prandtl", Range::closed(0.01, 100.0)).or(0.72)?;
+        Ok(Some(Transport { viscosity, prandtl, sutherland: sutherland.map(|(constant, own)| constant / own) }))
+    }
+
+    pub fn is_viscous(&self) -> bool {
+        self.transport.is_some()
+    }
+
+    /// The length in the moment coefficient, the Reynolds number and reduced frequencies.
+    pub fn reference_length(&self) -> f64 {
+        self.reference_length
+    }
+
+    /// The same stream, a few degrees steeper.
+    pub(crate) fn askew(&self) -> Self {
+        Self { incidence: self.incidence + 0.1, ..self.clone() }
     }
 
     pub fn sound_speed(&self) -> f64 {
@@ -54,7 +97,7 @@ impl FreeStream {
 
     /// Lift, drag and nose-up moment coefficients of a force and moment. `None` in a gas at rest.
     pub fn coefficients(&self, dimension: usize, [force, moment]: [Point; 2]) -> Option<[f64; 3]> {
-        let [drag, lift] = self.wind_axes(dimension);
+        let [drag, lift] = self.wind_axes(dimension).map(Vector3::from);
         let (force, moment, scale) =
             (Vector3::from(force), Vector3::from(moment), self.dynamic_pressure() * self.reference_area);
         (scale > 0.0).then(|| {
@@ -81,9 +124,9 @@ impl FreeStream {
     }
 
     /// The directions of drag and lift.
-    fn wind_axes(&self, dimension: usize) -> [Vector3<f64>; 2] {
+    pub fn wind_axes(&self, dimension: usize) -> [Point; 2] {
         let up = Vector3::ith(self.lift_axis.unwrap_or(dimension - 1), 1.0);
         let (sine, cosine) = self.incidence.sin_cos();
-        [cosine * Vector3::x() + sine * up, cosine * up - sine * Vector3::x()]
+        [cosine * Vector3::x() + sine * up, cosine * up - sine * Vector3::x()].map(Point::from)
     }
 }

@@ -54,6 +54,7 @@ impl<const D: usize> Kernel for Gradients<'_, D> {
 pub(crate) struct Fluxes<'a, const D: usize> {
     pub batches: Range<usize>,
     pub gas: Gas,
+    pub slowing: Option<f64>,
     pub limiter: Option<Limiter>,
     pub dual: &'a Dual<D>,
     pub faces: &'a [FaceBatch<D>],
@@ -87,7 +88,7 @@ impl<const D: usize> Kernel for Fluxes<'_, D> {
                     normal: load_vector(lanes, &faces.normal, piece),
                     sweep: Pack::load(lanes, &faces.sweep, piece),
                 };
-                let fluxes = Row::from_lanes(lanes, &roe_flux(self.gas, &left, &right, &face));
+                let fluxes = Row::from_lanes(lanes, &roe_flux(self.gas, self.slowing, &left, &right, &face));
 
                 let mut residuals = residuals.window(first, count);
                 for lane in 0..L::WIDTH {

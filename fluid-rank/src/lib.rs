@@ -1,8 +1,9 @@
-//! What one fluid rank does: a second-order ALE Euler solver on its part of an unstructured mesh.
+//! What one fluid rank does: a second-order ALE Euler and Navier-Stokes solver on its part of an unstructured mesh.
 //!
 //! Read a [`FreeStream`] and [`FluidSettings`] from a case, build a [`FluidRank`], and give it to the coupler.
 
 mod checkpoint;
+mod conditions;
 mod constraint;
 mod discretisation;
 mod domain;
@@ -15,6 +16,7 @@ mod implicit;
 mod kernels;
 mod meshing;
 mod motion;
+mod opening;
 mod part;
 mod partition;
 mod rank;
@@ -22,12 +24,14 @@ mod settings;
 mod simd;
 mod snapshot;
 mod solver;
+mod stash;
+mod viscous;
 
 pub use free_stream::FreeStream;
 pub use implicit::Convergence;
 pub use meshing::MeshDefaults;
 pub use partition::{StoredPartition, cuts};
-pub use rank::{FluidRank, FluidSize};
+pub use rank::{FluidRank, FluidSize, SurfacePoint};
 pub use settings::FluidSettings;
 pub use snapshot::Snapshot;
 

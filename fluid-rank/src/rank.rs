@@ -23,6 +23,7 @@ pub struct FluidRank {
     size: FluidSize,
     kinds: Vec<BoundaryKind>,
     fixed_step: Option<f64>,
+    is_developing: bool,
     convergence: Convergence,
     load: Vec<Point>,
     mean_load: Vec<Point>,
@@ -37,6 +38,17 @@ pub struct FluidSize {
     pub edges: usize,
     pub cells: usize,
     pub interface_vertices: usize,
+}
+
+/// The flow at a point of a wall, in the user's units.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct SurfacePoint {
+    /// In the present shape.
+    pub position: Point,
+    pub pressure: f64,
+    /// The stress along the wall, if the flow is viscous.
+    pub shear: Option<Point>,
 }
 
 impl FluidRank {
@@ -76,6 +88,7 @@ impl FluidRank {
             size: FluidSize { dimension, vertices, edges, cells, interface_vertices: comm.sum(owned as f64) as usize },
             kinds,
             fixed_step: None,
+            is_developing: false,
             convergence: Convergence::default(),
             load: vec![[0.0; 3]; owned],
             mean_load: vec![[0.0; 3]; owned],
@@ -100,6 +113,53 @@ impl FluidRank {
     /// one takes a single step for each [`Fluid::advance`].
     pub fn fix_step(&mut self, step: Option<f64>) {
         self.fixed_step = step;
+    }
+
+    /// Makes [`Fluid::settle`] only switch the stream on, for a flow that has no steady state.
+    pub fn start_developing(&mut self, is_developing: bool) {
+        self.is_developing = is_developing;
+    }
+
+    /// The most that a wall has turned under transpiration since the flow settled, in radians, and the furthest that
+    /// it has moved, as a share of the body's size. Both are zero on a moving mesh.
+    pub fn largest_transpiration(&mut self) -> [f64; 2] {
+        self.solver.largest_transpiration()
+    }
+
+    /// The pressure at each point that this rank owns in [`Fluid::interface`].
+    pub fn interface_pressures(&self) -> impl Iterator<Item = f64> {
+        (0..self.load.len()).map(|wall| self.surface(wall).pressure)
+    }
+
+    /// This rank's share of the interface, or of the walls where there is none.
+    pub fn surface_points(&self) -> Vec<SurfacePoint> {
+        (0..self.loaded_walls()).map(|wall| self.surface(wall)).collect()
+    }
+
+    fn surface(&self, wall: usize) -> SurfacePoint {
+        let ((vertex, normal), unit) = (self.solver.wall(wall), self.free_stream.pressure_unit());
+        let (normal, extra) = (Vector3::from(normal), Vector3::from(self.solver.extra_load(wall)));
+        let per_square = 1.0 / normal.norm_squared().max(f64::MIN_POSITIVE);
+        let (across, is_viscous) = (extra.dot(&normal) * per_square, self.free_stream.is_viscous());
+        SurfacePoint {
+            position: (Vector3::from(self.solver.part().points[vertex])
+                + Vector3::from(self.solver.displacement(vertex)))
+            .into(),
+            pressure: unit * (self.solver.state(vertex).pressure + if is_viscous { 0.0 } else { across }),
+            shear: is_viscous.then(|| (unit * per_square.sqrt() * (extra - across * normal)).into()),
+        }
+    }
+
+    fn loaded_walls(&self) -> usize {
+        if self.size.interface_vertices > 0 { self.load.len() } else { self.solver.walls() }
+    }
+
+    fn step(&mut self, displacement: &[Point], duration: f64, may_stop: bool) -> Result<bool> {
+        let speed = self.free_stream.sound_speed();
+        let fixed_step = self.fixed_step.map(|step| step * speed);
+        let outcome = self.solver.advance(displacement, duration * speed, fixed_step, may_stop);
+        self.refresh_loads();
+        outcome.map_err(|error| error.during("fluid"))
     }
 
     /// The longest explicit step for the present flow.
@@ -135,12 +195,11 @@ impl FluidRank {
         self.solver.newton_steps()
     }
 
-    /// This rank's share of the force, and of the moment about `flow.moment_centre`, from the pressure above the free
-    /// stream's. They act on the interface, or on the walls where there is none.
+    /// This rank's share of the force, and of the moment about `flow.moment_centre`, from friction and the pressure above
+    /// the free stream's. They act on the interface, or on the walls where there is none.
     pub fn force_and_moment(&self) -> [Point; 2] {
-        let walls = if self.size.interface_vertices > 0 { self.load.len() } else { self.solver.walls() };
         let (mut force, mut moment) = (Vector3::zeros(), Vector3::zeros());
-        for wall in 0..walls {
+        for wall in 0..self.loaded_walls() {
             let (vertex, load) = self.wall_load(wall, self.free_stream.pressure);
             let position =
                 Vector3::from(self.solver.part().points[vertex]) + Vector3::from(self.solver.displacement(vertex));
@@ -177,18 +236,19 @@ impl FluidRank {
     /// The flow on this rank's share of the interface, or of the walls where there is none.
     pub fn wall_snapshot(&mut self) -> Snapshot {
         self.solver.update_halo();
-        let kind = if self.size.interface_vertices > 0 { BoundaryKind::Interface } else { BoundaryKind::Slip };
-        Snapshot::new(&*self.solver, &self.free_stream, self.faces_of(kind))
+        let last = if self.size.interface_vertices > 0 { BoundaryKind::Interface } else { BoundaryKind::Slip };
+        Snapshot::new(&*self.solver, &self.free_stream, self.faces_up_to(last))
     }
 
-    fn faces_of(&self, wanted: BoundaryKind) -> impl Iterator<Item = (Shape, &[u32])> {
+    fn faces_up_to(&self, last: BoundaryKind) -> impl Iterator<Item = (Shape, &[u32])> {
         let boundaries = self.solver.part().boundaries.iter().zip(&self.kinds);
-        boundaries.filter(move |(_, kind)| **kind == wanted).flat_map(|(boundary, _)| boundary.faces.iter())
+        boundaries.filter(move |(_, kind)| **kind <= last).flat_map(|(boundary, _)| boundary.faces.iter())
     }
 
     fn wall_load(&self, wall: usize, back_pressure: f64) -> (usize, Vector3<f64>) {
         let ((vertex, normal), unit) = (self.solver.wall(wall), self.free_stream.pressure_unit());
-        (vertex, (self.solver.state(vertex).pressure - back_pressure / unit) * unit * Vector3::from(normal))
+        let pressure = self.solver.state(vertex).pressure - back_pressure / unit;
+        (vertex, pressure * unit * Vector3::from(normal) + unit * Vector3::from(self.solver.extra_load(wall)))
     }
 
     fn refresh_loads(&mut self) {
@@ -201,7 +261,7 @@ impl FluidRank {
 
 impl Fluid for FluidRank {
     fn interface(&self) -> FluidInterface {
-        let mut faces: Elements = self.faces_of(BoundaryKind::Interface).collect();
+        let mut faces: Elements = self.faces_up_to(BoundaryKind::Interface).collect();
         // Halo vertices are numbered after owned ones, so sorting puts the owned first, in the order of the loads.
         let vertices = compact(&mut faces);
         let points = vertices.iter().map(|&vertex| self.solver.part().points[vertex]).collect();
@@ -209,17 +269,28 @@ impl Fluid for FluidRank {
     }
 
     fn settle(&mut self, displacement: &[Point]) -> Result<()> {
-        self.convergence = self.solver.settle(displacement).map_err(|error| error.during("fluid"))?;
+        let askew = self.is_developing.then(|| self.free_stream.askew());
+        self.convergence = self.solver.settle(displacement, askew.as_ref()).map_err(|error| error.during("fluid"))?;
         self.refresh_loads();
         Ok(())
     }
 
     fn advance(&mut self, displacement: &[Point], duration: f64) -> Result<()> {
-        let speed = self.free_stream.sound_speed();
-        let fixed_step = self.fixed_step.map(|step| step * speed);
-        self.solver.advance(displacement, duration * speed, fixed_step).map_err(|error| error.during("fluid"))?;
-        self.refresh_loads();
+        self.step(displacement, duration, false).map(drop)
+    }
+
+    fn attempt(&mut self, displacement: &[Point], duration: f64) -> Result<bool> {
+        self.step(displacement, duration, true)
+    }
+
+    fn save(&mut self) -> Result<()> {
+        self.solver.stash(false);
         Ok(())
+    }
+
+    fn restore(&mut self) {
+        self.solver.stash(true);
+        self.refresh_loads();
     }
 
     fn load(&self) -> &[Point] {

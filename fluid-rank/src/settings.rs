@@ -13,6 +13,9 @@ pub struct FluidSettings {
     pub(crate) boundaries_origin: Origin,
     pub(crate) limited: bool,
     pub(crate) is_implicit: bool,
+    pub(crate) is_low_mach: bool,
+    pub(crate) motion: Motion,
+    pub(crate) motion_origin: Origin,
     pub(crate) cfl: f64,
     pub(crate) tolerance: f64,
     pub(crate) steady: SteadySettings,
@@ -24,18 +27,35 @@ pub(crate) struct SteadySettings {
     pub iterations: usize,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Motion {
+    /// The mesh deforms.
+    Ale,
+    /// It moves with the body, far field and all.
+    Rigid,
+    /// It stays still.
+    Transpiration,
+}
+
+const MOTIONS: [(&str, Motion); 3] =
+    [("ale", Motion::Ale), ("rigid", Motion::Rigid), ("transpiration", Motion::Transpiration)];
+/// Below this Mach number the plain flux's dissipation swamps the pressure.
+const LOW_MACH: f64 = 0.25;
+
 /// Walls sort first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum BoundaryKind {
     Interface,
+    NoSlip,
     Slip,
     FarField,
     Symmetry,
 }
 
-const KINDS: [(&str, BoundaryKind); 4] = [
+const KINDS: [(&str, BoundaryKind); 5] = [
     ("interface", BoundaryKind::Interface),
     ("slip", BoundaryKind::Slip),
+    ("no-slip", BoundaryKind::NoSlip),
     ("farfield", BoundaryKind::FarField),
     ("symmetry", BoundaryKind::Symmetry),
 ];
@@ -44,13 +64,17 @@ impl FluidSettings {
     pub fn read(fluid: &Section, defaults: &MeshDefaults) -> Result<Self> {
         let mesh = MeshSettings::read(&fluid.table("mesh")?, defaults)?;
         let (boundaries, steady) = (fluid.table("boundaries")?, fluid.table("steady")?);
-        fluid.choice("motion", &[("ale", ())]).or(())?;
+        // Not recorded as a default: it must follow the Mach number when the case as run is varied.
+        let is_low_mach = fluid.flag("low_mach").optional()?.unwrap_or(defaults.mach < LOW_MACH) && defaults.mach > 0.0;
         Ok(Self {
             boundaries: read_boundaries(&boundaries, &mesh)?,
             boundaries_origin: boundaries.own_origin(),
             mesh,
             limited: fluid.flag("limiter").or(true)?,
-            is_implicit: fluid.choice("time", &[("explicit", false), ("implicit", true)]).or(false)?,
+            is_implicit: fluid.choice("time", &[("explicit", false), ("implicit", true)]).or(is_low_mach)?,
+            is_low_mach,
+            motion: fluid.choice("motion", &MOTIONS).or(Motion::Ale)?,
+            motion_origin: fluid.origin("motion"),
             cfl: fluid.real("cfl", Range::closed(0.001, 10.0)).or(1.1)?,
             tolerance: fluid.real("tolerance", Range::closed(1e-12, 0.1)).or(1e-3)?,
             steady: SteadySettings {
@@ -92,7 +116,8 @@ impl FluidSettings {
             }
         }
         let missing = |name: &str| {
-            let remedy = format!("add `\"{name}\" = \"slip\"`, or \"interface\", \"symmetry\" or \"farfield\"");
+            let remedy =
+                format!("add `\"{name}\" = \"slip\"`, or \"interface\", \"no-slip\", \"symmetry\" or \"farfield\"");
             self.boundaries_origin.error(format!("the mesh's boundary `{name}` has no kind"), remedy)
         };
         kinds.into_iter().zip(names).map(|(kind, name)| kind.ok_or_else(|| missing(name))).collect()
@@ -102,12 +127,6 @@ impl FluidSettings {
 fn read_boundaries(section: &Section, mesh: &MeshSettings) -> Result<Vec<(String, BoundaryKind, Origin)>> {
     let mut boundaries = Vec::new();
     for name in section.keys() {
-        if section.choice(&name, &[("no-slip", ())]).optional().is_ok() {
-            return Err(section.origin(&name).error(
-                "\"no-slip\" needs viscous flow, and this solver is inviscid",
-                "use \"slip\" or \"interface\"",
-            ));
-        }
         boundaries.push((name.clone(), section.choice(&name, &KINDS).required()?, section.origin(&name)));
     }
     for (name, default) in mesh.default_boundaries() {

@@ -2,26 +2,38 @@
 
 use aerolace_common::checkpoint::Archive;
 use aerolace_common::comm::Comm;
-use aerolace_common::{Origin, Point, Result};
+use aerolace_common::{Error, Origin, Point, Result};
 use tracing::info_span;
 
 use crate::checkpoint::Numbering;
 use crate::domain::Domain;
+use crate::dual::WallMotion;
 use crate::euler::{Gas, Primitive};
 use crate::explicit::{Explicit, stable_step, steps_to_fill};
 use crate::free_stream::FreeStream;
-use crate::implicit::{Bdf2, Convergence, converge};
+use crate::implicit::{Bdf2, Convergence, converge, develop};
 use crate::motion::MeshMotion;
 use crate::part::Part;
-use crate::settings::{BoundaryKind, FluidSettings};
+use crate::settings::{BoundaryKind, FluidSettings, Motion};
 use crate::simd::Record;
+use crate::stash::Stash;
+use crate::viscous::Viscous;
 
 /// Times, states and loads are in the solver's units.
 pub(crate) trait Solver {
     fn set_free_stream(&mut self, free_stream: &FreeStream) -> Result<()>;
     fn anticipate(&mut self, shapes: &[Vec<Point>]) -> Result<()>;
-    fn settle(&mut self, displacement: &[Point]) -> Result<Convergence>;
-    fn advance(&mut self, displacement: &[Point], duration: f64, fixed_step: Option<f64>) -> Result<()>;
+    /// With a stream to start `askew` in, the flow only begins to develop.
+    fn settle(&mut self, displacement: &[Point], askew: Option<&FreeStream>) -> Result<Convergence>;
+    /// If it `may_stop`, an implicit flow takes one nonlinear iteration. Returns whether it has converged.
+    fn advance(
+        &mut self,
+        displacement: &[Point],
+        duration: f64,
+        fixed_step: Option<f64>,
+        may_stop: bool,
+    ) -> Result<bool>;
+    fn stash(&mut self, is_restoring: bool);
     fn stable_step(&mut self) -> f64;
     fn update_halo(&mut self);
     /// Returns the names of the interface's vertices.
@@ -35,7 +47,11 @@ pub(crate) trait Solver {
     fn walls(&self) -> usize;
     /// A wall patch's vertex, and its normal now.
     fn wall(&self, index: usize) -> (usize, Point);
+    /// Its load besides that of its vertex's pressure.
+    fn extra_load(&self, index: usize) -> Point;
     fn mean_load(&self, index: usize) -> Point;
+    /// The largest turn of a wall under transpiration, and its largest move over the body's size. Collective.
+    fn largest_transpiration(&self) -> [f64; 2];
     /// This rank's share of the gas's energy plus the back pressure times its volume, up to a constant.
     fn energy(&self) -> f64;
     fn residual_evaluations(&self) -> u64;
@@ -50,6 +66,7 @@ pub(crate) struct SolverIn<const D: usize, const N: usize> {
     integrator: Option<Integrator<D, N>>,
     /// The latest steady flow less its free stream: where the next steady solve starts.
     steady_disturbance: Vec<[f32; N]>,
+    stash: Stash,
 }
 
 enum Integrator<const D: usize, const N: usize> {
@@ -75,17 +92,40 @@ impl<const D: usize, const N: usize> SolverIn<D, N> {
         free_stream: &FreeStream,
     ) -> Result<Self> {
         let gas = Gas { gamma: free_stream.gamma };
-        let domain =
+        let mut domain =
             Domain::new(comm, part, kinds, &settings.boundaries_origin, gas, free_stream.state()?, settings.limited)?;
+        let flow = &mut domain.flow;
+        flow.viscous =
+            free_stream.transport.map(|transport| Viscous::new(transport, &domain.part, &flow.dual, &flow.faces));
+        flow.transpiration = (settings.motion == Motion::Transpiration).then(|| WallMotion::new(&flow.dual));
+        domain.rest_at_end();
         let motion = MeshMotion::new(&domain.part, &domain.flow.halo, &domain.flow.dual.patches.constraints);
-        Ok(Self { settings: settings.clone(), domain, motion, integrator: None, steady_disturbance: Vec::new() })
+        Ok(Self {
+            settings: settings.clone(),
+            domain,
+            motion,
+            integrator: None,
+            steady_disturbance: Vec::new(),
+            stash: Stash::default(),
+        })
     }
 
     /// Moves the end of the mesh's motion to follow the interface.
     fn deform(&mut self, displacement: &[Point]) -> Result<()> {
         let Domain { part, from, to, .. } = &mut self.domain;
         from.copy_from_slice(to);
-        self.motion.solve(part, displacement, to)
+        match self.settings.motion {
+            Motion::Ale => self.motion.solve(part, displacement, to),
+            Motion::Rigid => self.motion.carry(part, displacement, to),
+            Motion::Transpiration => {
+                self.motion.move_walls(displacement, to);
+                let remedy = "the structure has diverged: try a smaller `coupling.step`";
+                let is_finite = displacement.as_flattened().iter().all(|x| x.is_finite());
+                is_finite
+                    .then_some(())
+                    .ok_or_else(|| Error::computation("the interface's displacement is not finite", remedy))
+            }
+        }
     }
 
     /// Sets the states to the free stream plus the stored disturbance, if there is one.
@@ -101,40 +141,35 @@ impl<const D: usize, const N: usize> SolverIn<D, N> {
 
 impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
     fn set_free_stream(&mut self, free_stream: &FreeStream) -> Result<()> {
-        let (state, comm) = (free_stream.state::<D>()?, self.domain.comm());
-        let patches = &self.domain.flow.dual.patches;
-        if !comm.any(!patches.far_field.is_empty()) && free_stream.mach > 0.0 {
-            let remedy = "make a boundary \"farfield\", or set `flow.mach = 0`";
-            return Err(self.settings.boundaries_origin.error("the gas flows, but the domain is closed", remedy));
-        }
-        let crosses = |along: [f64; D]| (0..D).any(|k| (along[k] - state.velocity[k]).abs() > 1e-4 * free_stream.mach);
-        if comm.any(patches.constraints.sliding.iter().any(|sliding| crosses(sliding.project(state.velocity)))) {
-            let remedy = "the stream runs along x, tilted towards `flow.lift_axis` by `flow.incidence_deg`: check those and the mesh's axes";
-            return Err(free_stream.origin.error("the free stream crosses a symmetry plane", remedy));
-        }
-        let flow = &mut self.domain.flow;
+        let before = self.domain.flow.free_stream().velocity;
+        self.domain.take_stream(free_stream, &self.settings)?;
         // A flow with shocks in other places is a worse start than none.
-        if (0..D).any(|k| (flow.free_stream().velocity[k] - state.velocity[k]).abs() > 0.02) {
+        let (now, pace) = (self.domain.flow.free_stream().velocity, self.domain.flow.pace());
+        if (0..D).any(|k| (before[k] - now[k]).abs() > 0.02 * pace) {
             self.steady_disturbance.clear();
         }
-        flow.gas = Gas { gamma: free_stream.gamma };
-        flow.states[flow.dual.ghost] = state.into();
-        self.domain.back_pressure = free_stream.back_pressure / free_stream.pressure_unit();
         self.integrator = None;
         self.restart_states();
         Ok(())
     }
 
     fn anticipate(&mut self, shapes: &[Vec<Point>]) -> Result<()> {
-        self.motion.anticipate(&self.domain.part, shapes)
+        if self.settings.motion == Motion::Ale { self.motion.anticipate(&self.domain.part, shapes) } else { Ok(()) }
     }
 
-    fn settle(&mut self, displacement: &[Point]) -> Result<Convergence> {
+    fn settle(&mut self, displacement: &[Point], askew: Option<&FreeStream>) -> Result<Convergence> {
         self.integrator = None;
         let deformed = self.deform(displacement).and_then(|()| self.domain.check_cells());
         self.domain.comm().agree(deformed)?;
+        self.domain.largest_transpiration = [0.0; 2];
         self.domain.rest_at_end();
         self.restart_states();
+        if let Some(askew) = askew {
+            self.steady_disturbance.clear();
+            self.restart_states();
+            develop::<D, N>(&mut self.domain, askew.state::<D>()?.velocity, self.settings.tolerance)?;
+            return Ok(Convergence::default());
+        }
         let flow = &mut self.domain.flow;
         let convergence = converge::<D, N>(flow, &self.settings.steady)?;
         let free_stream = Record::from(flow.free_stream());
@@ -145,14 +180,30 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
         Ok(convergence)
     }
 
-    fn advance(&mut self, displacement: &[Point], duration: f64, fixed_step: Option<f64>) -> Result<()> {
+    fn advance(
+        &mut self,
+        displacement: &[Point],
+        duration: f64,
+        fixed_step: Option<f64>,
+        may_stop: bool,
+    ) -> Result<bool> {
         info_span!("mesh_motion").in_scope(|| self.deform(displacement).and_then(|()| self.domain.measure_motion()))?;
         let Self { settings, domain, integrator, .. } = self;
         match integrator.get_or_insert_with(|| Integrator::new(domain, settings)) {
-            Integrator::Explicit(explicit) => explicit.advance(domain, duration, fixed_step),
+            Integrator::Explicit(explicit) => explicit.advance(domain, duration, fixed_step).map(|()| true),
             Integrator::Implicit(bdf2) => {
-                bdf2.advance(domain, duration, steps_to_fill(duration, fixed_step.unwrap_or(duration)))
+                bdf2.advance(domain, duration, steps_to_fill(duration, fixed_step.unwrap_or(duration)), may_stop)
             }
+        }
+    }
+
+    fn stash(&mut self, is_restoring: bool) {
+        let Self { settings, domain, integrator, stash, .. } = self;
+        stash.begin(is_restoring);
+        domain.stash(stash);
+        match integrator.get_or_insert_with(|| Integrator::new(domain, settings)) {
+            Integrator::Explicit(explicit) => stash.keep(&mut explicit.contents),
+            Integrator::Implicit(bdf2) => bdf2.stash(stash),
         }
     }
 
@@ -206,6 +257,14 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
 
     fn wall(&self, index: usize) -> (usize, Point) {
         (self.domain.flow.dual.patches.walls[index].vertex, in_space(self.domain.metrics.wall_normals[index]))
+    }
+
+    fn extra_load(&self, index: usize) -> Point {
+        in_space(self.domain.flow.extra_loads[index])
+    }
+
+    fn largest_transpiration(&self) -> [f64; 2] {
+        self.domain.largest_transpiration.map(|own| self.domain.comm().max(own))
     }
 
     fn mean_load(&self, index: usize) -> Point {

@@ -1,5 +1,6 @@
 //! The `aerolace` command.
 
+mod added_mass;
 mod checkpoints;
 mod cli;
 mod commands;
@@ -8,6 +9,7 @@ mod failure;
 mod job;
 mod monitor;
 mod placement;
+mod prescribed;
 mod report;
 mod response;
 mod results;

@@ -102,7 +102,8 @@ impl<'a> Monitor<'a> {
             .and_then(|(free_stream, _)| free_stream.coefficients(self.dimension, force_and_moment));
         let Ledger { received, given, created, .. } = self.ledger();
         let energies = [self.sums[STRUCTURE_ENERGY], self.sums[FLUID_ENERGY], received, given, created];
-        Row { step, time, probes, force_and_moment, coefficients, modes, energies }
+        let motion = self.settings.motion.as_ref().map(|motion| motion.coordinate(time));
+        Row { step, time, motion, probes, force_and_moment, coefficients, modes, energies }
     }
 
     pub fn forces(&self) -> Option<Forces> {

@@ -11,7 +11,8 @@ use aerolace_fluid_rank::{FluidSettings, FreeStream, MeshDefaults};
 use aerolace_structure_rank::StructureSettings;
 
 use crate::checkpoints::LongRun;
-use crate::placement::ParallelSettings;
+use crate::placement::{ParallelSettings, Placement};
+use crate::prescribed::{Kind, MotionSettings};
 
 const FORMAT: usize = 1;
 /// Far more than anyone can wait for: beyond it, `step` or `end` has the wrong unit.
@@ -37,6 +38,8 @@ pub struct Settings {
     pub title: Option<String>,
     pub flow: Option<(FreeStream, FluidSettings)>,
     pub structure: Option<StructureSettings>,
+    /// In place of the structure, which then only lends a mode.
+    pub motion: Option<MotionSettings>,
     pub transfer: TransferSettings,
     pub coupling: Option<Coupling>,
     pub initial: Initial,
@@ -65,6 +68,8 @@ pub struct Initial {
     pub velocity: f64,
     /// Whether the mode is added to the static equilibrium. `None` leaves that to the command.
     pub equilibrium: Option<bool>,
+    /// The flow has no steady state to start from.
+    pub is_developing: bool,
     pub mode_origin: Origin,
 }
 
@@ -102,7 +107,7 @@ pub fn state_dimension(world: &Comm, case: &mut Case) -> Result<()> {
     let look_up = || {
         let copy = case.clone();
         let mesh = copy.root().table("fluid")?.table("mesh")?;
-        if !copy.root().has("structure") || !mesh.has("file") || mesh.has("dimension") {
+        if !(copy.root().has("structure") || copy.root().has("motion")) || !mesh.has("file") || mesh.has("dimension") {
             return Ok(None);
         }
         Mesh::read(&mesh.file("file").required()?, 1.0, &mesh.origin("file")).map(|mesh| Some(mesh.dimension))
@@ -125,14 +130,17 @@ impl Settings {
             ));
         }
         let is_given = ["flow", "fluid", "structure", "coupling"].map(|table| root.has(table));
-        let has_structure = needs.structure || is_given[2];
+        let has_motion = root.has("motion");
+        let has_structure = needs.structure && !has_motion || is_given[2];
         let has_coupling = needs.coupling
             || ["step", "end", "scheme"]
                 .map(|key| root.table("coupling").is_ok_and(|table| table.has(key)))
                 .contains(&true);
 
         let coupling = has_coupling.then(|| Coupling::read(&root.table("coupling")?)).transpose()?;
-        let flow = (needs.fluid || is_given[0] || is_given[1]).then(|| read_flow(case, has_structure)).transpose()?;
+        let flow = (needs.fluid || is_given[0] || is_given[1] || has_motion)
+            .then(|| read_flow(case, has_structure))
+            .transpose()?;
         let dimension = flow.as_ref().and_then(|(_, fluid)| fluid.dimension());
         let dissipation = coupling.as_ref().and_then(|coupling| coupling.scheme.spectral_radius());
         let structure = has_structure
@@ -141,7 +149,11 @@ impl Settings {
 
         let (initial, output) = (Initial::read(&root.table("initial")?)?, root.table("output")?);
         let every = coupling.as_ref().map_or(1, |coupling| coupling.steps.div_ceil(FIELD_SNAPSHOTS));
-        let settings = Self {
+        let read_motion = |(stream, _): &(FreeStream, _)| {
+            MotionSettings::read(&root.table("motion")?, stream, dimension.unwrap_or(3))
+        };
+        let mut settings = Self {
+            motion: flow.as_ref().filter(|_| has_motion).map(read_motion).transpose()?,
             title: root.text("title").optional()?,
             flow,
             structure,
@@ -158,7 +170,60 @@ impl Settings {
             as_run: case.as_run(),
         };
         case.reject_unknown_keys()?;
+        settings.check_together(&root)?;
+        if has_motion {
+            (settings.parallel.placement, settings.parallel.structure_ranks) = (Placement::Shared, None);
+        }
         Ok(settings)
+    }
+
+    /// Refuses a case with `[motion]`, for a command that needs a structure which answers the flow.
+    pub fn need_response(&self, command: &str) -> Result<()> {
+        let refuse = |motion: &MotionSettings| {
+            motion.origin.error(format!("`{command}` needs a structure that is free to move"), "remove this table")
+        };
+        self.motion.as_ref().map(refuse).map_or(Ok(()), Err)
+    }
+
+    fn check_together(&self, root: &Section) -> Result<()> {
+        let coupling = root.table("coupling")?;
+        if self.coupling.as_ref().is_some_and(|own| own.scheme.needs_implicit_fluid())
+            && self.flow.is_some()
+            && !self.is_implicit()
+        {
+            let remedy = "set `fluid.time = \"implicit\"`, or use the scheme \"implicit\"";
+            return Err(coupling
+                .origin("scheme")
+                .error("an explicit fluid has no nonlinear loop to iterate inside", remedy));
+        }
+        let Some(motion) = &self.motion else { return Ok(()) };
+        match (matches!(motion.kind, Kind::Mode(_)), self.structure.is_some()) {
+            (true, false) => {
+                return Err(motion.origin.error("there is no structure to take a mode from", "add `[structure]`"));
+            }
+            (false, true) => {
+                return Err(motion
+                    .origin
+                    .error("this moves the walls, and so does `[structure]`", "keep one of the two"));
+            }
+            _ => {}
+        }
+        if let Some(probe) = self.probes.first() {
+            return Err(probe.origin.error("a probe follows a structure, and `[motion]` replaces that", "remove it"));
+        }
+        if self.initial.mode.is_some() {
+            return Err(self
+                .initial
+                .mode_origin
+                .error("`[motion]` already says how the walls start", "remove the mode and its size"));
+        }
+        match &self.coupling {
+            Some(own) if motion.oscillates() && own.step * motion.hz > 0.125 => Err(own.step_origin.error(
+                "a period of the motion takes fewer than 8 steps",
+                format!("lower it to about {:.1e}", 0.02 / motion.hz),
+            )),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -174,6 +239,11 @@ fn read_flow(case: &Case, has_structure: bool) -> Result<(FreeStream, FluidSetti
     let defaults = MeshDefaults {
         mach: free_stream.mach,
         panel_size: outline.as_ref().and_then(StructureSettings::panel_size),
+        square_side: outline.as_ref().and_then(StructureSettings::square_size).map(|(_, side)| side),
+        flap_size: outline
+            .as_ref()
+            .and_then(StructureSettings::flap_size)
+            .map(|(_, [length, thickness, _])| [length, thickness]),
         wing: outline.as_ref().and_then(StructureSettings::wing).cloned(),
     };
     Ok((free_stream, FluidSettings::read(&case.root().table("fluid")?, &defaults)?))
@@ -224,6 +294,7 @@ impl Initial {
             amplitude: amplitude.unwrap_or(0.0),
             velocity: velocity.unwrap_or(0.0),
             equilibrium: section.flag("equilibrium").optional()?,
+            is_developing: section.choice("flow", &[("steady", false), ("developing", true)]).or(false)?,
             mode_origin: section.origin("mode"),
         })
     }

@@ -2,7 +2,7 @@
 
 use aerolace_common::comm::Comm;
 use aerolace_common::mesh::Quality;
-use aerolace_common::{Point, Result};
+use aerolace_common::{Origin, Point, Result};
 use aerolace_coupler::{Coupler, Fields, Fluid, Structure, Transfer};
 use aerolace_fluid_rank::{FluidRank, FluidSize};
 use aerolace_structure_rank::StructureRank;
@@ -14,6 +14,7 @@ use crate::cli::Role;
 use crate::console::{counted, rounded};
 use crate::failure;
 use crate::placement::{Groups, stored_partition};
+use crate::prescribed::{Kind, MotionSettings, Prescribed};
 use crate::settings::{Coupling, Settings};
 
 /// A probe further from the structure than this share of its size is a mistake.
@@ -27,6 +28,8 @@ pub struct Simulation {
     pub fluid: Option<FluidRank>,
     pub structure: Option<StructureRank>,
     pub coupler: Option<Coupler>,
+    /// In place of the structure and the coupler.
+    pub prescribed: Option<Prescribed>,
     /// Known on every rank.
     pub fluid_facts: Option<(FluidSize, Quality)>,
     pub structure_facts: Option<StructureFacts>,
@@ -55,6 +58,7 @@ impl Simulation {
             fluid: None,
             structure: None,
             coupler: None,
+            prescribed: None,
             fluid_facts: None,
             structure_facts: None,
             is_near_equilibrium: false,
@@ -79,7 +83,44 @@ impl Simulation {
         if settings.flow.is_some() && settings.structure.is_some() {
             self.join(settings)?;
         }
+        settings.motion.as_ref().map_or(Ok(()), |motion| self.prescribe(motion))
+    }
+
+    /// A structure gives up its mode, and is then dropped.
+    fn prescribe(&mut self, motion: &MotionSettings) -> Result<()> {
+        if self.world.any(self.fluid.is_none()) {
+            return Err(
+                Origin::flag("--role").error("with `[motion]` every rank holds the fluid", "leave this flag out")
+            );
+        }
+        if self.fluid_facts.as_ref().is_some_and(|(size, _)| size.interface_vertices == 0)
+            && !matches!(motion.kind, Kind::Fixed)
+        {
+            return Err(motion.origin.error("there is no wall to move", "make a boundary \"interface\""));
+        }
+        let mode = match motion.kind {
+            Kind::Mode(mode) => self.unit_mode(mode)?,
+            _ => Vec::new(),
+        };
+        (self.structure, self.structure_facts, self.coupler, self.groups.structure) = (None, None, None, None);
+        self.groups.ranks.structure = 0;
+        self.prescribed = self.fluid.as_ref().map(|fluid| Prescribed::new(motion, fluid, mode));
         Ok(())
+    }
+
+    /// At the fluid's points, with a largest displacement of 1. It leaves the structure in that shape.
+    fn unit_mode(&mut self, mode: usize) -> Result<Vec<Point>> {
+        self.world.agree(self.structure.as_mut().map_or(Ok(()), |structure| structure.start(Some(mode), 1.0, 0.0)))?;
+        Ok(self
+            .coupled(|coupler, fields| coupler.carry(fields.structure.as_deref().map_or(&[], Structure::displacement))))
+    }
+
+    /// The followed modes at the fluid's points, normalised by mass.
+    pub fn interface_modes(&mut self, most: usize) -> Vec<Vec<Point>> {
+        let count = self.structure_facts.as_ref().map_or(0, |facts| facts.omegas.len().min(most));
+        let nodal =
+            |mode| self.structure.as_ref().and_then(|structure| structure.surface_mode(mode)).unwrap_or_default();
+        (1..=count).filter_map(|mode| Some(self.coupler.as_mut()?.carry(&nodal(mode)))).collect()
     }
 
     /// The fluid's root also returns the quality of a new mesh.
@@ -169,22 +210,17 @@ impl Simulation {
         self.world.agree(started.unwrap_or(Ok(())))
     }
 
-    /// Lets the fluid's mesh get ready for the modes that are followed. It leaves the structure in the last of them.
+    /// Lets the fluid's mesh get ready for the modes that are followed.
     fn anticipate_modes(&mut self) -> Result<()> {
         let _span = info_span!("setup").entered();
-        let mut shapes = Vec::new();
-        for mode in 1..=self.structure_facts.as_ref().map_or(0, |facts| facts.omegas.len().min(ANTICIPATED_MODES)) {
-            // A mode that moves no point leaves the structure at rest.
-            self.structure.iter_mut().for_each(|structure| drop(structure.start(Some(mode), 1.0, 0.0)));
-            let motion = self.structure.as_ref().map_or(&[][..], Structure::displacement);
-            shapes.extend(self.coupler.as_mut().map(|coupler| coupler.carry(motion)));
-        }
+        let shapes = self.interface_modes(ANTICIPATED_MODES);
         self.world.agree(self.fluid.as_mut().map_or(Ok(()), |fluid| fluid.anticipate(&shapes)))
     }
 
     /// Gives the structure the state that stepping starts from, unless it has just been given it.
-    pub fn prepare(&mut self, settings: &Settings) -> Result<()> {
+    fn prepare(&mut self, settings: &Settings) -> Result<()> {
         match settings.initial.equilibrium {
+            _ if self.prescribed.is_some() => {}
             Some(true) if self.is_near_equilibrium => {}
             Some(true) => self.disturb_equilibrium(settings)?,
             _ => self.anticipate_modes().and_then(|()| self.disturb(settings))?,
@@ -208,10 +244,44 @@ impl Simulation {
         Ok(())
     }
 
+    /// Finds the flow that stepping starts from. All ranks get any error.
+    pub fn start(&mut self, settings: &Settings) -> Result<()> {
+        self.prepare(settings)?;
+        self.fluid.iter_mut().for_each(|fluid| fluid.start_developing(settings.initial.is_developing));
+        let started = match self.prescribed.as_mut().zip(self.fluid.as_mut()) {
+            Some((prescribed, fluid)) => self.world.agree(prescribed.start(fluid)),
+            None => self.coupled(|coupler, fields| coupler.start(fields)),
+        };
+        self.fluid.iter_mut().for_each(|fluid| fluid.start_developing(false));
+        started.map_err(|error| error.during("before step 1"))
+    }
+
+    /// Takes the `step` that ends at `time`.
+    pub fn advance(&mut self, time: f64, step: f64) -> Result<()> {
+        match self.prescribed.as_mut().zip(self.fluid.as_mut()) {
+            Some((prescribed, fluid)) => prescribed.advance(fluid, time, step),
+            None => self.coupled(|coupler, fields| coupler.step(fields)),
+        }
+    }
+
+    /// Collective. Says so if transpiration has been given more motion than it is good for.
+    pub fn transpiration_warning(&mut self) -> Option<String> {
+        let largest = self.fluid.as_mut().map(FluidRank::largest_transpiration);
+        let [turn, travel] = self.share(largest)?;
+        (turn.to_degrees() > 3.0 || travel > 0.03).then(|| {
+            format!(
+                "the motion is too large for transpiration, which is good up to about 3° and 3% of the body's size: the \
+                 wall turned by {}° and moved by {}%. Use `fluid.motion = \"ale\"`, or a smaller motion.",
+                rounded(turn.to_degrees(), 2),
+                rounded(100.0 * travel, 2)
+            )
+        })
+    }
+
     /// Fixes the fluid's step if the case does, and returns the fluid steps in a coupling step for the present flow.
     pub fn plan_subcycles(&mut self, coupling: &Coupling, is_implicit: bool) -> Result<usize> {
         // The fluid advances once in each exchange, by a whole number of steps.
-        let parts = coupling.scheme.exchanges();
+        let parts = if self.prescribed.is_some() { 1 } else { coupling.scheme.exchanges() };
         let stable = self.fluid.as_mut().map(|fluid| {
             fluid.fix_step(coupling.subcycles.map(|count| coupling.step / count as f64));
             if is_implicit { coupling.step } else { fluid.stable_step() }

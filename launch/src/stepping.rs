@@ -4,10 +4,11 @@ use std::path::Path;
 
 use aerolace_common::checkpoint::Archive;
 use aerolace_common::comm::Comm;
-use aerolace_common::{Error, Origin, Result};
+use aerolace_common::{Error, Origin, Point, Result};
 use aerolace_coupler::{Ledger, Scheme};
 use tracing::info_span;
 
+use crate::added_mass::AddedMassWatch;
 use crate::console::Progress;
 use crate::failure;
 use crate::monitor::Monitor;
@@ -26,6 +27,9 @@ pub struct Record {
     pub modes: Vec<Vec<f64>>,
     /// Their frequencies in vacuum.
     pub omegas: Vec<f64>,
+    /// Three histories for each probe.
+    pub probes: Vec<Vec<f64>>,
+    pub forces: Vec<[Point; 2]>,
     pub structure_energy: Vec<f64>,
     pub ledgers: Vec<Ledger>,
     /// More than round-off in the pressure can give the structure, and far less than any real disturbance.
@@ -39,11 +43,12 @@ impl Record {
         let energy = |sample: usize| self.structure_energy[sample];
         let travel =
             |sample: usize| self.modes.iter().map(|history| (history[sample] - history[0]).powi(2)).sum::<f64>();
-        let squares: [&dyn Fn(usize) -> f64; 2] = [&energy, &travel];
-        let has_grown = |square: &dyn Fn(usize) -> f64| {
-            (0..=sample.div_ceil(4)).rev().all(|early| square(sample) > BLOWN_UP.powi(2) * square(early))
+        let has_grown = |square: &dyn Fn(usize) -> f64, parts: usize, factor: f64| {
+            (0..=sample.div_ceil(parts)).rev().all(|early| square(sample) > factor.powi(2) * square(early))
         };
-        sample >= 8 && squares.into_iter().any(has_grown)
+        // A load that builds up moves it a little faster still, but not 5.5-fold in the second half.
+        sample >= 8
+            && (has_grown(&energy, 4, BLOWN_UP) || has_grown(&travel, 4, BLOWN_UP) && has_grown(&travel, 2, 5.5))
     }
 
     pub fn has_blown_up(&self) -> bool {
@@ -62,6 +67,7 @@ pub struct Stepping<'a> {
     /// Those of them that came from a checkpoint.
     pub restored_steps: usize,
     pub subcycles: usize,
+    pub added_mass: AddedMassWatch,
     history: Option<History>,
     fields: FieldFiles,
 }
@@ -70,8 +76,7 @@ impl<'a> Stepping<'a> {
     /// Finds the steady flow about the initial shape. Output goes to `folder`.
     pub fn start(simulation: &mut Simulation, settings: &'a Settings, folder: &'a Path) -> Result<Self> {
         let mut stepping = Self::new(simulation, settings, folder);
-        simulation.prepare(settings)?;
-        simulation.coupled(|coupler, fields| coupler.start(fields)).map_err(|error| error.during("before step 1"))?;
+        simulation.start(settings)?;
         stepping.subcycles = simulation.plan_subcycles(stepping.coupling, settings.is_implicit())?;
         stepping.monitor.measure(simulation, false);
         stepping.write(simulation)?;
@@ -117,6 +122,7 @@ impl<'a> Stepping<'a> {
             steps: 0,
             restored_steps: 0,
             subcycles: 0,
+            added_mass: AddedMassWatch::default(),
             history: None,
             fields: FieldFiles::new(simulation, folder),
         }
@@ -176,10 +182,12 @@ impl<'a> Stepping<'a> {
         self.steps += 1;
         let (rank, step) = (simulation.world.rank(), self.steps);
         let locate = |error: Error| error.during(format_args!("step {step}, rank {rank}"));
-        simulation.coupled(|coupler, fields| coupler.step(fields)).map_err(locate)?;
+        simulation.advance(self.time(), self.coupling.step).map_err(|error| self.added_mass.explain(locate(error)))?;
         let is_pausing = self.monitor.measure(simulation, wishes_to_pause(&self.record));
         if !self.monitor.row(0, 0.0).energies.iter().all(|energy| energy.is_finite()) {
-            return Err(locate(Error::computation("the motion is no longer finite", "lower `coupling.step`")));
+            return Err(self
+                .added_mass
+                .explain(locate(Error::computation("the motion is no longer finite", "lower `coupling.step`"))));
         }
         self.write(simulation).map_err(locate)?;
         Ok(is_pausing)
@@ -195,6 +203,9 @@ impl<'a> Stepping<'a> {
         self.history.iter_mut().try_for_each(|history| history.write(&row))?;
         self.record.modes.resize(row.modes.len(), Vec::new());
         self.record.modes.iter_mut().zip(row.modes).for_each(|(history, &coordinate)| history.push(coordinate));
+        self.record.probes.resize(row.probes.len(), Vec::new());
+        self.record.probes.iter_mut().zip(row.probes).for_each(|(history, &value)| history.push(value));
+        self.record.forces.push(row.force_and_moment);
         self.record.structure_energy.push(row.energies[0]);
         self.record.ledgers.push(self.monitor.ledger());
         Ok(())
@@ -203,12 +214,17 @@ impl<'a> Stepping<'a> {
     fn write(&mut self, simulation: &mut Simulation) -> Result<()> {
         let _span = info_span!("output").entered();
         let (time, every) = (self.time(), self.settings.output.every);
+        if self.coupling.scheme.is_staggered() {
+            let [energy, .., created] = self.monitor.row(0, 0.0).energies;
+            self.added_mass.record(energy, created, self.record.round_off_energy);
+        }
         if simulation.world.is_root() {
             self.monitor.keep();
             self.append(self.steps)?;
         }
         if every > 0 && (self.steps.is_multiple_of(every) || self.steps == self.coupling.steps) {
-            let fluid_time = (time + self.coupling.scheme.fluid_clock_offset() * self.coupling.step).max(0.0);
+            let offset = if simulation.coupler.is_some() { self.coupling.scheme.fluid_clock_offset() } else { 0.0 };
+            let fluid_time = (time + offset * self.coupling.step).max(0.0);
             self.fields.write(simulation, fluid_time, time)?;
         }
         Ok(())

@@ -6,7 +6,7 @@ use aerolace_coupler::{Scheme, spurious_growth_rate};
 
 use crate::console::rounded;
 use crate::response::{self, Fit, NoFit};
-use crate::results::Response;
+use crate::results::{FirstHarmonic, Response};
 use crate::settings::Coupling;
 use crate::stepping::Record;
 
@@ -105,6 +105,18 @@ impl Analysis {
         format!("{meaning}\nFrequency {omega} rad/s ({hz} Hz), growth rate {growth} ± {uncertainty} 1/s.")
     }
 
+    /// A cycle's amplitude is where the flow's work and the damping balance, so a scheme that adds work moves it.
+    pub fn cycle_warning(&self, coupling: &Coupling, omega: f64) -> Option<String> {
+        let (rate, harmless) = (self.spurious_growth_rate, 10.0 * NEUTRAL * omega);
+        (rate.abs() > harmless).then(|| {
+            format!(
+                "this cycle may be the scheme's artefact: the energy that it creates is a spurious growth rate of {} 1/s. {}",
+                rounded(rate, 3),
+                advice(coupling, harmless / rate.abs())
+            )
+        })
+    }
+
     pub fn warnings(&self, coupling: &Coupling) -> Vec<String> {
         let Ok(fit) = &self.fit else { return Vec::new() };
         let (growth, omega, spurious) = (fit.response.growth_rate, fit.response.omega, self.spurious_growth_rate);
@@ -155,6 +167,18 @@ fn load_over_motion(record: &Record) -> f64 {
     (loads / motions).sqrt()
 }
 
+/// `unit` is what the motion is measured in.
+pub fn describe_harmonic(harmonic: &FirstHarmonic, unit: &str) -> String {
+    let polar = |(name, [real, imaginary]): (&str, [f64; 2])| {
+        format!("{name} {} at {:+.1}°", rounded(real.hypot(imaginary), 4), imaginary.atan2(real).to_degrees())
+    };
+    let loads: Vec<String> = match harmonic.cl.zip(harmonic.cm) {
+        Some((lift, moment)) => [("CL", lift), ("CM", moment)].map(polar).into(),
+        None => ["fx", "fy", "fz"].into_iter().zip(harmonic.force).map(polar).collect(),
+    };
+    format!("At {} Hz, for each {unit}: {}, from the motion.", rounded(harmonic.hz, 4), loads.join(" and "))
+}
+
 pub fn coarse_step(coupling: &Coupling, omega: f64) -> Option<String> {
     let steps = TAU / (omega * coupling.step);
     (steps < FEWEST_STEPS_A_PERIOD).then(|| {
@@ -169,7 +193,7 @@ pub fn coarse_step(coupling: &Coupling, omega: f64) -> Option<String> {
 pub fn advice(coupling: &Coupling, share: f64) -> String {
     let scheme = &coupling.scheme;
     let (order, better) = match scheme.name() {
-        "predicted" | "overlapped" => (3.0, None),
+        "predicted" | "overlapped" | "implicit" | "implicit-inner" => (3.0, None),
         "alg4" => (2.0, Some("overlapped")),
         "iss" => (2.0, Some("predicted")),
         _ => (1.0, Some(if scheme.runs_together() { "overlapped" } else { "predicted" })),

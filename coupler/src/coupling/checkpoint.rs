@@ -27,6 +27,11 @@ impl Coupler {
             points,
             [("equilibrium_shape", &mut equilibrium.shape), ("equilibrium_load", &mut equilibrium.load)],
         );
+        if !self.scheme.is_staggered() {
+            self.repeats = archive.count("coupler.repeats", self.repeats);
+            self.unconverged = archive.count("coupler.unconverged", self.unconverged);
+            self.wetted.iter().for_each(|_| self.accelerator.persist(archive, points));
+        }
         if let (Some(filter), Some(_)) = (&mut self.filter, &self.wetted) {
             filter.persist(archive, points);
         }

@@ -1,5 +1,6 @@
 //! Advances both fields under a scheme. All arithmetic is done at the fluid's points, on the ranks that own them.
 
+mod accelerator;
 mod accounts;
 mod checkpoint;
 mod equilibrium;
@@ -7,11 +8,13 @@ mod filter;
 mod history;
 mod points;
 mod schemes;
+mod strong;
 
 use aerolace_common::comm::Comm;
 use aerolace_common::{Point, Result};
 use tracing::info_span;
 
+use accelerator::Accelerator;
 use accounts::{Accounts, Equilibrium};
 use filter::Filter;
 use history::History;
@@ -26,6 +29,10 @@ pub struct Fields<'a> {
 }
 
 impl Fields<'_> {
+    fn on_fluid<T>(&mut self, work: impl FnOnce(&mut dyn Fluid) -> T) -> Option<T> {
+        self.fluid.as_deref_mut().map(|fluid| info_span!("fluid").in_scope(|| work(fluid)))
+    }
+
     fn on_structure<T>(&mut self, work: impl FnOnce(&mut dyn Structure) -> T) -> Option<T> {
         self.structure.as_deref_mut().map(|structure| info_span!("structure").in_scope(|| work(structure)))
     }
@@ -53,6 +60,11 @@ pub struct Coupler {
     started: bool,
     history: History,
     filter: Option<Filter>,
+    accelerator: Accelerator,
+    had_no_mismatch: bool,
+    /// Since the start: iterations beyond each step's first, and steps that ended short of the tolerance.
+    repeats: usize,
+    unconverged: usize,
     accounts: Accounts,
     equilibrium: Equilibrium,
 }
@@ -69,6 +81,10 @@ impl Coupler {
             started: false,
             history: History::default(),
             filter: None,
+            accelerator: Accelerator::default(),
+            had_no_mismatch: false,
+            repeats: 0,
+            unconverged: 0,
             accounts: Accounts::default(),
             equilibrium: Equilibrium::unloaded(transfer.points),
             transfer,
@@ -96,6 +112,7 @@ impl Coupler {
         self.filter = (self.scheme.prediction == Prediction::Filtered).then(|| Filter::new(&displacement));
         let impedance = fields.fluid.as_deref().map(Fluid::impedance).unwrap_or_default();
         self.history = History::new(displacement, velocity, fields.load(), impedance);
+        (self.accelerator, self.repeats, self.unconverged) = (Accelerator::default(), 0, 0);
         self.started = true;
         Ok(())
     }
@@ -120,6 +137,16 @@ impl Coupler {
         self.accounts.ledger()
     }
 
+    /// How many times the fields have taken a step since the start: once for each step of a staggered scheme.
+    pub fn iterations(&self) -> usize {
+        self.history.steps + self.repeats
+    }
+
+    /// How many strongly coupled steps have ended short of their tolerance, as a fixed count or the case allowed.
+    pub fn unconverged_steps(&self) -> usize {
+        self.unconverged
+    }
+
     /// Sets X from the state at the start of the step, which then becomes the earlier one.
     fn predict(&mut self) {
         let history = &mut self.history;
@@ -139,11 +166,17 @@ impl Coupler {
     }
 
     fn advance_fluid(&mut self, fields: &mut Fields, duration: f64) -> Result<()> {
-        let Some(fluid) = fields.fluid.as_deref_mut() else { return Ok(()) };
-        info_span!("fluid").in_scope(|| fluid.advance(&self.history.target, duration))?;
-        self.accounts.fluid_moved(&self.history.position, &self.history.target, fluid.mean_load());
-        self.history.arrive(fluid.mean_load(), duration);
+        fields.on_fluid(|fluid| fluid.advance(&self.history.target, duration)).transpose()?;
+        self.book_fluid(fields, duration);
         Ok(())
+    }
+
+    /// The fluid has reached the target for good.
+    fn book_fluid(&mut self, fields: &Fields, duration: f64) {
+        if let Some(fluid) = fields.fluid.as_deref() {
+            self.accounts.fluid_moved(&self.history.position, &self.history.target, fluid.mean_load());
+            self.history.arrive(fluid.mean_load(), duration);
+        }
     }
 
     fn advance_structure(&mut self, fields: &mut Fields) -> Result<()> {

@@ -21,6 +21,7 @@ impl Coupler {
                 self.history.extrapolate(self.step);
                 self.together(fields, self.step)
             }
+            Order::Outer | Order::Inner => self.strongly(fields),
             Order::Together => {
                 self.predict();
                 self.sample(fields, self.scheme.sample, self.scheme.correction);

@@ -18,6 +18,7 @@ const FLATNESS: f64 = 1e-3;
 pub(crate) struct Wall {
     pub vertex: usize,
     pub face: usize,
+    pub kind: BoundaryKind,
 }
 
 /// Symmetry planes have no patches. Their flux is normal momentum alone, which the sliding vertices project out.
@@ -65,7 +66,7 @@ impl<const D: usize> Patches<D> {
             Self { walls: Vec::new(), far_field: Vec::new(), constraints: Constraints::default(), faces, corner_faces };
         for around in corners.chunk_by(|a, b| (a.kind, a.vertex) == (b.kind, b.vertex)) {
             match around[0].kind {
-                BoundaryKind::Interface | BoundaryKind::Slip => patches.add_wall(around),
+                BoundaryKind::Interface | BoundaryKind::NoSlip | BoundaryKind::Slip => patches.add_wall(around),
                 BoundaryKind::FarField => patches.add_far_field(around),
                 BoundaryKind::Symmetry => patches.constraints.sliding.push(sliding(around, part, origin)?),
             }
@@ -84,7 +85,7 @@ impl<const D: usize> Patches<D> {
     fn add_wall(&mut self, around: &[Corner]) {
         let Corner { kind, vertex, .. } = around[0];
         around.iter().for_each(|corner| self.corner_faces[corner.position_in_faces] = self.walls.len() as u32);
-        self.walls.push(Wall { vertex: vertex as usize, face: self.walls.len() });
+        self.walls.push(Wall { vertex: vertex as usize, face: self.walls.len(), kind });
         if kind == BoundaryKind::Interface { &mut self.constraints.driven } else { &mut self.constraints.fixed }
             .push(vertex);
     }

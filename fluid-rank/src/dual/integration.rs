@@ -2,7 +2,9 @@
 
 use aerolace_common::mesh::{Elements, Shape};
 
-use super::pieces::{Mover, Piece, SIDES_OF_EDGES, final_determinant, in_tetrahedron, mean, quadrilateral, segment};
+use super::pieces::{
+    Mover, Piece, SIDES_OF_EDGES, final_determinant, in_tetrahedron, mean, of_corner, quadrilateral, segment,
+};
 use super::{Dual, FaceBatch, NO_FACE};
 use crate::euler::{Face, Real};
 use crate::part::Part;
@@ -95,14 +97,7 @@ impl<const D: usize> Kernel for Integration<'_, D> {
         for (shape, team) in teams(&dual.patches.faces, L::WIDTH, of_face) {
             let (centre, count) = (self.place(lanes, &team, &mut corners), shape.vertices());
             for corner in 0..count {
-                let piece = if D == 2 {
-                    segment(&corners[corner], &centre)
-                } else {
-                    let next = mean::<_, D>(&corners, &[corner, (corner + 1) % count]);
-                    let previous = mean::<_, D>(&corners, &[corner, (corner + count - 1) % count]);
-                    quadrilateral([&corners[corner], &next, &centre, &previous])
-                };
-                self.add(&team, corner, &piece, |_| D == 3 || corner == 0);
+                self.add(&team, corner, &of_corner::<_, D>(&corners, count, &centre, corner), |_| true);
             }
         }
     }

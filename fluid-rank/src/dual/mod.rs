@@ -8,6 +8,7 @@ mod integration;
 mod metrics;
 mod pieces;
 mod stencil;
+mod walls;
 
 use std::ops::Range;
 
@@ -15,8 +16,9 @@ use aerolace_common::partition::Graph;
 use aerolace_common::{Origin, Result};
 
 pub(crate) use boundary::Patches;
-pub(crate) use metrics::{FaceBatch, Metrics, TimeWeights, face_at};
+pub(crate) use metrics::{Ends, FaceBatch, Metrics, TimeWeights, face_at};
 pub(crate) use stencil::Stencil;
+pub(crate) use walls::WallMotion;
 
 use crate::part::{Part, edge_graph};
 use crate::settings::BoundaryKind;

@@ -95,6 +95,22 @@ pub(super) fn in_tetrahedron<T: Real>(middle: &Mover<T>, right: &Mover<T>, left:
     flat(1.0 / 12.0, &right, &left, &middle.plus::<3>(5.0 / 36.0, &right.plus::<3>(1.0, &left)).velocity)
 }
 
+/// A corner's share of a boundary face that has `count` corners, with its normal out of the fluid.
+#[inline(always)]
+pub(super) fn of_corner<T: Real, const D: usize>(
+    corners: &[Mover<T>; 8],
+    count: usize,
+    centre: &Mover<T>,
+    corner: usize,
+) -> Piece<T> {
+    if D == 2 {
+        return if corner == 0 { segment(&corners[0], centre) } else { segment(centre, &corners[1]) };
+    }
+    let next = mean::<_, D>(corners, &[corner, (corner + 1) % count]);
+    let previous = mean::<_, D>(corners, &[corner, (corner + count - 1) % count]);
+    quadrilateral([&corners[corner], &next, centre, &previous])
+}
+
 /// D! times a simplex's volume at τ = 1.
 #[inline(always)]
 pub(super) fn final_determinant<T: Real, const D: usize>(corners: &[Mover<T>; 8], simplex: &[usize]) -> T {

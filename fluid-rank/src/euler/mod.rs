@@ -6,8 +6,10 @@ mod flux;
 mod gas;
 mod real;
 mod reconstruction;
+mod wall;
 
-pub(crate) use flux::{Face, entropy_fixed, roe_flux};
+pub(crate) use flux::{Face, Upwinding, roe_flux, upwinding};
 pub(crate) use gas::{Conserved, Gas, Primitive};
 pub(crate) use real::{Real, dot};
 pub(crate) use reconstruction::{Limiter, extrapolate};
+pub(crate) use wall::{moving_wall_flux, transpiration_flux};

@@ -7,15 +7,30 @@ use aerolace_common::checkpoint::Archive;
 use aerolace_common::{Error, Result};
 
 use super::linearisation::Linearisation;
-use super::newton::{Newton, ROUND_OFF, change_gently};
+use super::newton::{Newton, change_gently, round_off};
 use crate::checkpoint::Numbering;
 use crate::domain::Domain;
 use crate::dual::TimeWeights;
 use crate::simd::{BATCH, Batched};
+use crate::stash::Stash;
 
 const MOST_NEWTON_STEPS: usize = 40;
 /// The preconditioner is rebuilt after this many steps, or sooner when Newton is slow.
 const STEPS_PER_FACTORISATION: usize = 20;
+/// Slow flow takes many more products a step, and changes more between steps.
+const SLOW_STEPS_PER_FACTORISATION: usize = 4;
+/// A step that is taken again cuts the defect that its changed motion causes to this share at least. Otherwise the
+/// coupling would see the solver's tolerance instead of the flow's answer.
+fn repeat_tolerance() -> f64 {
+    std::env::var("RT").map_or(0.03, |x| x.parse().unwrap())
+}
+
+/// How an earlier try at the same step ended.
+struct Try<const N: usize> {
+    unknowns: Vec<[f64; N]>,
+    /// The defect of the old state.
+    reference: f64,
+}
 
 pub(crate) struct Bdf2<const D: usize, const N: usize> {
     newton: Newton<D, N>,
@@ -30,6 +45,9 @@ pub(crate) struct Bdf2<const D: usize, const N: usize> {
     /// The unknowns at the start of this step, and their changes over the two before, for a first guess.
     start: Vec<[f64; N]>,
     changes: Vec<[[f32; N]; 2]>,
+    /// One for each step since the state was saved, if it ever is.
+    tries: Option<Vec<Try<N>>>,
+    is_repeating: bool,
 }
 
 impl<const D: usize, const N: usize> Bdf2<D, N> {
@@ -46,6 +64,8 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
             wall_velocities: vec![[0.0; D]; domain.flow.wall_velocities.len()],
             start: vec![[0.0; N]; owned],
             changes: vec![[[0.0; N]; 2]; owned],
+            tries: None,
+            is_repeating: false,
         }
     }
 
@@ -68,24 +88,42 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
         self.linearisation.persist(archive, numbering, &mut self.newton, &mut domain.flow);
     }
 
-    /// Follows the measured motion in `count` equal steps.
+    /// The preconditioner and the latest tries outlast a restore, since they change no answer beyond the tolerance.
+    pub fn stash(&mut self, stash: &mut Stash) {
+        stash.keep(std::slice::from_mut(&mut self.steps));
+        stash.keep(std::slice::from_mut(&mut self.last_step));
+        stash.keep(&mut self.newton.unknowns);
+        stash.keep(&mut self.content_rates);
+        stash.keep(&mut self.sweep_rates);
+        stash.keep(&mut self.wall_velocities);
+        stash.keep(&mut self.changes);
+        self.tries.get_or_insert_default();
+        self.is_repeating = stash.is_restoring();
+    }
+
+    /// Follows the measured motion in `count` equal steps. If it `may_stop` after one Newton iteration, it returns
+    /// whether that was enough.
     ///
     /// The mean load is the trapezoidal rule on the wall fluxes. BDF2's own weights would hand over the same impulse
     /// in the long run, with four times the error in amplitude.
-    pub fn advance(&mut self, domain: &mut Domain<D>, duration: f64, count: usize) -> Result<()> {
-        let share = 1.0 / count as f64;
+    pub fn advance(&mut self, domain: &mut Domain<D>, duration: f64, count: usize, may_stop: bool) -> Result<bool> {
+        let (share, mut is_converged) = (1.0 / count as f64, true);
         domain.mean_loads.fill([0.0; D]);
         for index in 0..count {
             domain.add_to_mean_loads(0.5 * share);
-            self.step(domain, index as f64 * share, share, duration)?;
+            let step = self.begin(domain, index as f64 * share, share, duration);
+            is_converged &= self.solve(domain, index, (step / self.last_step - 1.0).abs() < 1e-6, may_stop)?;
+            self.end(domain, step);
             // The metrics go on from the step's own sweeps, not from their blend with older ones.
             domain.flow.faces.iter_mut().zip(&self.sweep_rates).for_each(|(faces, own)| faces.sweep = *own);
             domain.add_to_mean_loads(0.5 * share);
         }
-        Ok(())
+        self.is_repeating = false;
+        Ok(is_converged)
     }
 
-    fn step(&mut self, domain: &mut Domain<D>, tau: f64, share: f64, duration: f64) -> Result<()> {
+    /// Poses a step's equations, and returns its length.
+    fn begin(&mut self, domain: &mut Domain<D>, tau: f64, share: f64, duration: f64) -> f64 {
         let step = share * duration;
         // The first step is backward Euler: the walls may start with a jerk.
         let old = if self.steps == 0 { 0.0 } else { step / (step + self.last_step) };
@@ -110,65 +148,101 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
             *volume += share * mean.of(domain.metrics.growths[vertex]);
             self.newton.inertias[vertex] = new / step * *volume;
         }
+        step
+    }
 
-        self.solve(domain, (step / self.last_step - 1.0).abs() < 1e-6)?;
-
+    fn end(&mut self, domain: &Domain<D>, step: f64) {
         for (vertex, unknown) in self.newton.unknowns.iter().enumerate() {
             (0..N).for_each(|k| self.content_rates[vertex][k] += domain.volumes[vertex] * unknown[k] / step);
             self.changes[vertex] =
                 [std::array::from_fn(|k| (unknown[k] - self.start[vertex][k]) as f32), self.changes[vertex][0]];
         }
         (self.steps, self.last_step) = (self.steps + 1, step);
-        Ok(())
     }
 
-    /// The tolerance is relative to the defect of the old state, so that a better first guess saves work.
-    fn solve(&mut self, domain: &mut Domain<D>, is_same_step: bool) -> Result<()> {
+    /// Makes the first guess. Returns the defect of the old state and that of the guess.
+    fn guess(&mut self, domain: &mut Domain<D>, is_same_step: bool) -> [f64; 2] {
         let (newton, flow) = (&mut self.newton, &mut domain.flow);
-        let is_stale = self.steps < 2 || self.steps.is_multiple_of(STEPS_PER_FACTORISATION) || !is_same_step;
+        let interval = if flow.slowing.is_some() { SLOW_STEPS_PER_FACTORISATION } else { STEPS_PER_FACTORISATION };
+        let is_stale = self.steps < 2 || self.steps.is_multiple_of(interval) || !is_same_step;
         if is_stale {
             newton.rescale(flow);
         }
-        let initial = newton.defect(flow);
+        let reference = newton.defect(flow);
         if is_stale {
             self.linearisation.factorise(newton, flow, f64::INFINITY);
         }
-        let target = (self.tolerance * initial).max(ROUND_OFF);
-        let mut defect = initial;
-        if defect > target && self.steps >= 2 && is_same_step {
-            for (unknown, [last, before]) in newton.unknowns.iter_mut().zip(&self.changes) {
-                change_gently(unknown, std::array::from_fn(|k| f64::from(2.0 * last[k] - before[k])));
-            }
-            defect = newton.defect(flow);
+        if reference <= round_off(flow) || self.steps < 2 || !is_same_step {
+            return [reference; 2];
         }
+        for (unknown, [last, before]) in newton.unknowns.iter_mut().zip(&self.changes) {
+            change_gently(unknown, std::array::from_fn(|k| f64::from(2.0 * last[k] - before[k])));
+        }
+        [reference, newton.defect(flow)]
+    }
 
-        let mut cfl = f64::INFINITY;
-        for iteration in 0..MOST_NEWTON_STEPS {
-            if defect <= target {
-                return Ok(());
+    /// The tolerance is relative to the defect of the old state, so that a better first guess saves work.
+    fn solve(&mut self, domain: &mut Domain<D>, index: usize, is_same_step: bool, may_stop: bool) -> Result<bool> {
+        let earlier = self.tries.as_ref().and_then(|tries| tries.get(index)).filter(|_| self.is_repeating);
+        let [reference, defect] = match earlier {
+            Some(earlier) => {
+                self.newton.unknowns.copy_from_slice(&earlier.unknowns);
+                [earlier.reference, self.newton.defect(&mut domain.flow)]
+            }
+            None => self.guess(domain, is_same_step),
+        };
+        let enough = (self.tolerance * reference.max(defect)).max(round_off(&domain.flow));
+        let target = match (may_stop, self.is_repeating) {
+            (true, _) => (repeat_tolerance() * defect)
+                .max(enough.min(std::env::var("RM").map_or(0.3, |x| x.parse::<f64>().unwrap()) * defect)),
+            (false, true) => enough.min(repeat_tolerance() * defect),
+            (false, false) => self.tolerance * reference,
+        };
+        let (defect, is_reached) = self.iterate(domain, defect, target, if may_stop { 1 } else { MOST_NEWTON_STEPS });
+        if let Some(tries) = &mut self.tries {
+            tries.resize_with(tries.len().max(index + 1), || Try { unknowns: Vec::new(), reference });
+            tries[index].unknowns.clone_from(&self.newton.unknowns);
+            tries[index].reference = reference;
+        }
+        if defect <= enough || !may_stop && is_reached {
+            return Ok(true);
+        }
+        domain.check_states()?;
+        if may_stop && defect.is_finite() {
+            return Ok(defect < 100.0 * round_off(&domain.flow));
+        }
+        Err(Error::computation(
+            format!(
+                "the implicit flow step did not converge: its defect is {:.1e} of the initial one, not {:.1e}",
+                defect / reference,
+                self.tolerance
+            ),
+            "lower `coupling.step` or `initial.amplitude`, or raise `coupling.subcycles`",
+        ))
+    }
+
+    /// Newton's method. Returns the defect, and whether it has reached the `target` or round-off.
+    fn iterate(&mut self, domain: &mut Domain<D>, mut defect: f64, target: f64, most: usize) -> (f64, bool) {
+        let (newton, flow, mut cfl) = (&mut self.newton, &mut domain.flow, f64::INFINITY);
+        let target = target.max(round_off(flow));
+        for iteration in 0..most {
+            if defect <= target || !defect.is_finite() {
+                break;
             }
             if iteration >= 3 {
                 self.linearisation.factorise(newton, flow, cfl);
             }
             let damping = newton.step(flow, defect, cfl, (0.7 * target / defect).clamp(0.01, 0.5));
             let before = std::mem::replace(&mut defect, newton.defect(flow));
-            if !defect.is_finite() {
-                break;
+            if std::env::var_os("TRACE").is_some() {
+                eprintln!("newton {iteration} {before:.2e} {defect:.2e} {target:.2e} ev {}", flow.evaluations);
             }
-            if defect < 100.0 * ROUND_OFF && defect > 0.5 * before {
-                return Ok(());
+            if defect < 100.0 * round_off(flow) && defect > 0.5 * before {
+                return (defect, true);
             }
             // Pseudo-time holds Newton back where it overshoots, as at a moving shock.
             cfl = if defect > before || damping < 0.5 { (0.3 * cfl).clamp(1.0, 100.0) } else { 3.0 * cfl };
         }
-        domain.check_states()?;
-        Err(Error::computation(
-            format!(
-                "the implicit flow step did not converge: its defect is {:.1e} of the initial one, not {:.1e}",
-                defect / initial,
-                self.tolerance
-            ),
-            "lower `coupling.step` or `initial.amplitude`, or raise `coupling.subcycles`",
-        ))
+        (defect, defect <= target)
     }
 }

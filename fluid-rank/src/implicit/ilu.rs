@@ -39,6 +39,7 @@ impl<const N: usize> Triangle<N> {
         self.rows[row]..self.rows[row + 1]
     }
 
+    #[inline(always)]
     fn find(&mut self, row: usize, column: usize) -> Option<&mut Block<N>> {
         let entry = self.entries(row).find(|&entry| self.columns[entry] as usize == column)?;
         Some(&mut self.blocks[entry])
@@ -82,6 +83,7 @@ impl<const N: usize> Ilu<N> {
     }
 
     /// `None` outside the pattern, as for a column in the halo.
+    #[inline(always)]
     pub fn block(&mut self, row: usize, column: usize) -> Option<&mut Block<N>> {
         match column.cmp(&row) {
             std::cmp::Ordering::Less => self.lower.find(row, column),

@@ -3,12 +3,15 @@
 use super::ilu::{Block, Ilu};
 use crate::discretisation::Discretisation;
 use crate::dual::face_at;
-use crate::euler::{Face, Gas, Primitive, dot, entropy_fixed};
+use crate::euler::{Face, Gas, Primitive, Upwinding, dot, upwinding};
+use crate::opening::Opening;
+use crate::simd::Record;
 
 /// For all waves, which keeps the incomplete factors stable at large steps.
 const ENTROPY_FIX: f64 = 0.3;
 
-/// Fills `matrix` with diag(scales)·(diag(shifts) + ∂R/∂W), for the states of the latest residual.
+/// Fills `matrix` with diag(scales)·(diag(shifts) + ∂R/∂W), for the states of the latest residual. The rows of momentum
+/// are also divided by the flow's pace.
 pub(super) fn assemble<const D: usize, const N: usize>(
     flow: &Discretisation<D>,
     shifts: impl Fn(usize) -> f64,
@@ -16,37 +19,20 @@ pub(super) fn assemble<const D: usize, const N: usize>(
     matrix: &mut Ilu<N>,
 ) {
     matrix.clear();
-    for (face, [behind, ahead]) in flow.dual.edges() {
-        let (face, left, right) = (face_at(&flow.faces, face), flow.state(behind), flow.state(ahead));
-        let mean = Primitive {
-            density: 0.5 * (left.density + right.density),
-            pressure: 0.5 * (left.pressure + right.pressure),
-            velocity: std::array::from_fn(|k| 0.5 * (left.velocity[k] + right.velocity[k])),
-        };
-        let dissipation = wave_matrix::<D, N>(flow.gas, &mean, &face, true);
-        for (column, state, side) in [(behind, left, 1.0), (ahead, right, -1.0)] {
-            let mut derivative = wave_matrix::<D, N>(flow.gas, &state, &face, false);
-            derivative
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(dissipation.as_flattened())
-                .for_each(|(entry, term)| *entry += side * term);
-            for (row, sign) in [(behind, 0.5), (ahead, -0.5)].into_iter().filter(|&(row, _)| row < scales.len()) {
-                matrix.block(row, column).into_iter().for_each(|block| add(block, sign * scales[row], &derivative));
-            }
-        }
-    }
-
-    for (wall, velocity) in flow.dual.patches.walls.iter().zip(&flow.wall_velocities) {
-        let normal = face_at(&flow.faces, wall.face).normal;
-        let per_pressure: [f64; N] = join(0.0, dot(velocity, &normal), &normal);
-        let derivative = pressure_derivative::<D, N>(flow.gas, &flow.state(wall.vertex))
-            .map(|slope| per_pressure.map(|flux| flux * slope));
-        matrix
-            .block(wall.vertex, wall.vertex)
-            .into_iter()
-            .for_each(|block| add(block, scales[wall.vertex], &derivative));
-    }
+    flow.set.compile(
+        #[inline(always)]
+        || {
+            for_each_block(
+                flow,
+                #[inline(always)]
+                |row, column, factor, terms| {
+                    if let Some(block) = matrix.block(row, column) {
+                        add(block, factor * scales[row], terms);
+                    }
+                },
+            );
+        },
+    );
 
     // The equation for momentum through a symmetry plane becomes: it does not change.
     for sliding in &flow.dual.patches.constraints.sliding {
@@ -66,7 +52,110 @@ pub(super) fn assemble<const D: usize, const N: usize>(
     for (vertex, scale) in scales.iter().enumerate() {
         let diagonal = matrix.block(vertex, vertex).expect("the diagonal is in the pattern");
         (0..N).for_each(|k| diagonal[k][k] += (scale * shifts(vertex)) as f32);
+        if flow.slowing.is_some() {
+            let weight = flow.pace().recip() as f32;
+            matrix.for_each_in_row(vertex, |block| {
+                block.iter_mut().flat_map(|column| &mut column[2..]).for_each(|entry| *entry *= weight);
+            });
+        }
     }
+}
+
+/// Visits the terms of ∂R/∂W in the owned rows: a row, a column, a factor and a block by columns.
+#[inline(always)]
+pub(crate) fn for_each_block<const D: usize, const N: usize>(
+    flow: &Discretisation<D>,
+    mut visit: impl FnMut(usize, usize, f64, &[[f64; N]; N]),
+) {
+    for (face, ends @ [behind, ahead]) in flow.dual.edges() {
+        let (face, left, right) = (face_at(&flow.faces, face), flow.state(behind), flow.state(ahead));
+        let mean = Primitive {
+            density: 0.5 * (left.density + right.density),
+            pressure: 0.5 * (left.pressure + right.pressure),
+            velocity: std::array::from_fn(|k| 0.5 * (left.velocity[k] + right.velocity[k])),
+        };
+        let squares = [flow.gas.gamma * mean.pressure / mean.density, dot(&face.normal, &face.normal)];
+        let upwinding =
+            upwinding(dot(&mean.velocity, &face.normal) - face.sweep, squares, flow.slowing, [ENTROPY_FIX; 2]);
+        let mut dissipation = wave_matrix::<D, N>(flow.gas, &mean, &face, upwinding);
+        if let Some(viscous) = &flow.viscous
+            && let Some(conductance) = viscous.conductance(ends, &face.normal)
+        {
+            let viscosities = viscous.nodes[behind].viscosity + viscous.nodes[ahead].viscosity;
+            add_diffusion(
+                &mut dissipation,
+                flow.gas,
+                &mean,
+                [conductance * viscosities, viscous.conduction(flow.gas)],
+                &mean.velocity,
+            );
+        }
+        for (column, state, side) in [(behind, left, 1.0), (ahead, right, -1.0)] {
+            let convective = dot(&state.velocity, &face.normal) - face.sweep;
+            let central = Upwinding { convective, by_pressure: 0.0, by_momentum: 0.0, odd: 1.0 };
+            let mut derivative = wave_matrix::<D, N>(flow.gas, &state, &face, central);
+            for (entry, term) in derivative.as_flattened_mut().iter_mut().zip(dissipation.as_flattened()) {
+                *entry += side * term;
+            }
+            visit(behind, column, 0.5, &derivative);
+            if ahead < flow.dual.owned {
+                visit(ahead, column, -0.5, &derivative);
+            }
+        }
+    }
+
+    for (index, (wall, velocity)) in flow.dual.patches.walls.iter().zip(&flow.wall_velocities).enumerate() {
+        let (normal, state) = (face_at(&flow.faces, wall.face).normal, flow.state(wall.vertex));
+        let per_pressure: [f64; N] = join(0.0, dot(velocity, &normal), &normal);
+        let mut derivative =
+            pressure_derivative::<D, N>(flow.gas, &state).map(|slope| per_pressure.map(|flux| flux * slope));
+        if let Some(viscous) = &flow.viscous {
+            let drag = viscous.grips[index] * viscous.nodes[wall.vertex].viscosity;
+            add_diffusion(&mut derivative, flow.gas, &state, [drag, 0.0], velocity);
+        }
+        visit(wall.vertex, wall.vertex, 1.0, &derivative);
+    }
+    for opening in &flow.openings {
+        visit(opening.vertex, opening.vertex, 1.0, &opening_derivative(flow, opening));
+    }
+}
+
+/// The derivative of `strength`·(u, `working`·u + `conduction`·T).
+#[inline(always)]
+fn add_diffusion<const D: usize, const N: usize>(
+    matrix: &mut [[f64; N]; N],
+    gas: Gas,
+    state: &Primitive<f64, D>,
+    [strength, conduction]: [f64; 2],
+    working: &[f64; D],
+) {
+    let (strength, mut pressure) = (strength / state.density, pressure_derivative::<D, N>(gas, state));
+    pressure[0] -= state.pressure / state.density;
+    for column in 0..N {
+        matrix[column][1] += strength * conduction * gas.gamma * pressure[column];
+    }
+    for k in 0..D {
+        for (column, slope) in [(0, -strength * state.velocity[k]), (2 + k, strength)] {
+            matrix[column][2 + k] += slope;
+            matrix[column][1] += slope * working[k];
+        }
+    }
+}
+
+/// By differences, since there are few.
+fn opening_derivative<const D: usize, const N: usize>(flow: &Discretisation<D>, opening: &Opening) -> [[f64; N]; N] {
+    const NUDGE: f64 = 1e-7;
+    let content = Record::from(flow.gas.content(&flow.state(opening.vertex), 1.0));
+    let flux = |column: usize, nudge: f64| {
+        let mut nudged = content;
+        nudged.0[column] += nudge;
+        let states = [&flow.gas.state(&nudged.conserved(), 1.0), &flow.free_stream()];
+        Record::from(opening.correction(flow.gas, flow.slowing, states, &face_at(&flow.faces, opening.face))).0
+    };
+    std::array::from_fn(|column| {
+        let (above, below) = (flux(column, NUDGE), flux(column, -NUDGE));
+        std::array::from_fn(|row| (above[row] - below[row]) / (2.0 * NUDGE))
+    })
 }
 
 #[inline(always)]
@@ -99,7 +188,7 @@ fn wave_matrix<const D: usize, const N: usize>(
     gas: Gas,
     state: &Primitive<f64, D>,
     face: &Face<f64, D>,
-    absolute: bool,
+    Upwinding { convective, by_pressure, by_momentum, odd }: Upwinding<f64>,
 ) -> [[f64; N]; N] {
     let through = dot(&state.velocity, &face.normal);
     let carried: [f64; N] = join(1.0, (gas.energy(state) + state.pressure) / state.density, &state.velocity);
@@ -107,20 +196,10 @@ fn wave_matrix<const D: usize, const N: usize>(
     let (pressure, momentum): ([f64; N], [f64; N]) =
         (pressure_derivative(gas, state), join(-through, 0.0, &face.normal));
 
-    let (mut convective, mut even, mut odd) = (through - face.sweep, [0.0; 2], 1.0);
-    if absolute {
-        let (sound_squared, area_squared) = (gas.sound_speed(state).powi(2), dot(&face.normal, &face.normal));
-        let acoustic = (sound_squared * area_squared).sqrt().max(1e-100);
-        let fixed = |speed| entropy_fixed(speed, ENTROPY_FIX * acoustic, 0.5 / (ENTROPY_FIX * acoustic));
-        let (fast, slow) = (fixed(convective + acoustic), fixed(convective - acoustic));
-        convective = fixed(convective);
-        let excess = (0.5 * (fast + slow) - convective) / (acoustic * acoustic);
-        (even, odd) = ([excess * area_squared, excess * sound_squared], 0.5 * (fast - slow) / acoustic);
-    }
     let mut matrix = [[0.0; N]; N];
     for column in 0..N {
-        let along_state = even[0] * pressure[column] + odd * momentum[column];
-        let along_normal = even[1] * momentum[column] + odd * pressure[column];
+        let along_state = by_pressure * pressure[column] + odd * momentum[column];
+        let along_normal = by_momentum * momentum[column] + odd * pressure[column];
         for row in 0..N {
             matrix[column][row] = along_state * carried[row] + along_normal * pushed[row];
         }

@@ -3,6 +3,7 @@
 //! `N` is always `D + 2`, the number of conserved variables; stable Rust cannot write that as an array length.
 
 mod bdf2;
+mod developing;
 mod gmres;
 mod ilu;
 mod jacobian;
@@ -11,5 +12,6 @@ mod newton;
 mod steady;
 
 pub(crate) use bdf2::Bdf2;
+pub(crate) use developing::develop;
 pub use steady::Convergence;
 pub(crate) use steady::converge;

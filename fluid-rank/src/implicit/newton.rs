@@ -13,8 +13,11 @@ use crate::simd::{InstructionSet, Record};
 const PROBE: f64 = 1e-7;
 /// No vertex's density or pressure changes by more than this fraction in one Newton step.
 const LARGEST_CHANGE: f64 = 0.3;
-/// A scaled defect that is all round-off.
-pub(super) const ROUND_OFF: f64 = 2e-15;
+
+/// A scaled defect that is all round-off. At a low Mach number, pressures differ in their last digits alone.
+pub(super) fn round_off<const D: usize>(flow: &Discretisation<D>) -> f64 {
+    2e-15 / flow.slowing.unwrap_or(1.0)
+}
 
 /// One entry for each owned vertex in every list.
 pub(super) struct Newton<const D: usize, const N: usize> {
@@ -26,6 +29,8 @@ pub(super) struct Newton<const D: usize, const N: usize> {
     pub rates: Vec<f64>,
     /// 1/(rate + inertia), which makes each row of G a change of state, so that small cells count like large ones.
     pub scales: Vec<f64>,
+    /// Of each equation. At a low Mach number they make momentum count like mass.
+    weights: [f64; N],
     residuals: Vec<[f64; N]>,
     vertices_everywhere: f64,
     matrix: Ilu<N>,
@@ -44,6 +49,7 @@ impl<const D: usize, const N: usize> Newton<D, N> {
             sources: vec![[0.0; N]; owned],
             rates: vec![0.0; owned],
             scales: vec![0.0; owned],
+            weights: join(1.0, 1.0, &[flow.pace().recip(); D]),
             residuals: vec![[0.0; N]; owned],
             vertices_everywhere: flow.halo.comm().sum(owned as f64),
             matrix: Ilu::new(&flow.dual.stencil),
@@ -65,7 +71,7 @@ impl<const D: usize, const N: usize> Newton<D, N> {
 
     /// Call when the inertias have changed, and then [`Newton::factorise`].
     pub fn rescale(&mut self, flow: &Discretisation<D>) {
-        flow.wave_rates(&mut self.rates);
+        flow.wave_rates(flow.pace(), &mut self.rates);
         (0..self.scales.len())
             .for_each(|vertex| self.scales[vertex] = 1.0 / (self.rates[vertex] + self.inertias[vertex]));
     }
@@ -86,14 +92,17 @@ impl<const D: usize, const N: usize> Newton<D, N> {
 
     fn defect_at(&self, vertex: usize) -> [f64; N] {
         let (unknown, source, residual) = (&self.unknowns[vertex], &self.sources[vertex], &self.residuals[vertex]);
-        std::array::from_fn(|k| self.scales[vertex] * (self.inertias[vertex] * unknown[k] - source[k] + residual[k]))
+        let (scale, inertia) = (self.scales[vertex], self.inertias[vertex]);
+        std::array::from_fn(|k| self.weights[k] * scale * (inertia * unknown[k] - source[k] + residual[k]))
     }
 
     /// The defect of the pseudo-time step from `start` to the unknowns, given the latest [`Newton::defect`].
     pub fn pseudo_time_defect(&self, comm: &Comm, start: &[[f64; N]], cfl: f64) -> f64 {
         let square = |(vertex, start): (usize, &[f64; N])| {
             let (defect, shift) = (self.defect_at(vertex), self.scales[vertex] * self.rates[vertex] / cfl);
-            (0..N).map(|k| (defect[k] + shift * (self.unknowns[vertex][k] - start[k])).powi(2)).sum::<f64>()
+            (0..N)
+                .map(|k| (defect[k] + self.weights[k] * shift * (self.unknowns[vertex][k] - start[k])).powi(2))
+                .sum::<f64>()
         };
         (comm.sum(start.iter().enumerate().map(square).sum()) / self.vertices_everywhere).sqrt()
     }
@@ -117,7 +126,7 @@ impl<const D: usize, const N: usize> Newton<D, N> {
         for vertex in 0..self.correction.len() {
             self.correction[vertex] = self.defect_at(vertex).map(|defect| (-defect / norm) as f32);
         }
-        let Self { unknowns, inertias, rates, scales, residuals, matrix, direction, .. } = self;
+        let Self { unknowns, inertias, rates, scales, weights, residuals, matrix, direction, .. } = self;
         self.gmres.solve(&comm, self.correction.as_flattened_mut(), tolerance, |input, output| {
             matrix.solve(flow.set, input.as_chunks().0, direction);
             let probe = PROBE / comm.max(largest::<N>(flow.set, direction).into());
@@ -131,8 +140,10 @@ impl<const D: usize, const N: usize> Newton<D, N> {
                 let (shift, scale) = (inertias[vertex] + rates[vertex] * per_cfl, scales[vertex]);
                 let (probed, residual, direction) = (&flow.residuals[vertex].0, &residuals[vertex], &direction[vertex]);
                 for k in 0..N {
-                    output[k] =
-                        (scale * (shift * f64::from(direction[k]) + (probed[k] - residual[k]) * per_probe)) as f32;
+                    output[k] = (weights[k]
+                        * scale
+                        * (shift * f64::from(direction[k]) + (probed[k] - residual[k]) * per_probe))
+                        as f32;
                 }
             }
         });

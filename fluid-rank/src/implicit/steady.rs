@@ -2,7 +2,7 @@
 
 use aerolace_common::{Error, Result};
 
-use super::newton::{Newton, ROUND_OFF};
+use super::newton::{Newton, round_off};
 use crate::discretisation::Discretisation;
 use crate::settings::SteadySettings;
 
@@ -31,7 +31,7 @@ pub(crate) fn converge<const D: usize, const N: usize>(
     let start = std::mem::replace(&mut flow.states, vec![free_stream; flow.dual.ghost + 1]);
     let mut newton = Newton::<D, N>::new(flow);
     let reference = newton.defect(flow);
-    let target = (settings.tolerance * reference).max(10.0 * ROUND_OFF);
+    let target = (settings.tolerance * reference).max(10.0 * round_off(flow));
     let mut defect = reference;
     if reference > target {
         flow.states = start;
@@ -88,7 +88,8 @@ fn stalled(residuals: &[f64], settings: &SteadySettings) -> Error {
              free stream's, not {:.1e}",
             settings.tolerance
         ),
-        "the flow may have no steady state, as behind a blunt base; otherwise raise `fluid.steady.iterations` or \
+        "the flow may have no steady state, as behind a blunt base, where a run needs `initial.flow = \"developing\"`; \
+         otherwise raise `fluid.steady.iterations` or \
          `fluid.steady.tolerance`",
     )
 }

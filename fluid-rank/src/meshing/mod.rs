@@ -1,12 +1,14 @@
 //! The fluid mesh that a case asks for: generated from a shape, or read from a file.
 
 mod aerofoil;
+mod cylinder;
 mod draft;
 mod lattice;
 mod panel;
 mod rays;
 mod rings;
 mod spacing;
+mod square;
 mod tube;
 mod wing;
 
@@ -19,7 +21,9 @@ use aerolace_common::stored::{hash, hash_file};
 use aerolace_common::{Origin, Result};
 
 use aerofoil::AerofoilMesh;
+use cylinder::Cylinder;
 use panel::Panel;
+use square::Square;
 use tube::Tube;
 use wing::WingMesh;
 
@@ -34,6 +38,10 @@ pub struct MeshDefaults {
     pub panel_size: Option<(f64, f64)>,
     /// The structure's shape, if it is a wing.
     pub wing: Option<Wing>,
+    /// The structure's side, if it is a square.
+    pub square_side: Option<f64>,
+    /// Its length and thickness, if it is a flap.
+    pub flap_size: Option<[f64; 2]>,
 }
 
 /// The table `fluid.mesh`. Equal settings give equal meshes.
@@ -49,6 +57,8 @@ enum Source {
     Tube(Tube),
     Aerofoil(AerofoilMesh),
     Wing(WingMesh),
+    Cylinder(Cylinder),
+    Square(Square),
     File { path: PathBuf, scale: f64, dimension: Option<usize> },
 }
 
@@ -64,11 +74,13 @@ trait Generator {
 
 type Reader = fn(&Section, &MeshDefaults, f64) -> Result<Source>;
 
-const SHAPES: [(&str, Reader); 4] = [
+const SHAPES: [(&str, Reader); 6] = [
     ("panel", |section, defaults, refine| Panel::read(section, defaults, refine).map(Source::Panel)),
     ("tube", |section, _, refine| Tube::read(section, refine).map(Source::Tube)),
     ("aerofoil", |section, _, refine| AerofoilMesh::read(section, refine).map(Source::Aerofoil)),
     ("wing", |section, defaults, refine| WingMesh::read(section, defaults, refine).map(Source::Wing)),
+    ("cylinder", |section, _, refine| Cylinder::read(section, refine).map(Source::Cylinder)),
+    ("square", |section, defaults, refine| Square::read(section, defaults, refine).map(Source::Square)),
 ];
 
 impl MeshSettings {
@@ -141,6 +153,8 @@ impl MeshSettings {
             Source::Tube(tube) => Some(tube),
             Source::Aerofoil(aerofoil) => Some(aerofoil),
             Source::Wing(wing) => Some(wing),
+            Source::Cylinder(cylinder) => Some(cylinder),
+            Source::Square(square) => Some(square),
             Source::File { .. } => None,
         }
     }

@@ -9,7 +9,7 @@ use super::*;
 
 fn settings(keys: &str, mach: f64) -> Result<MeshSettings> {
     let case = Case::parse(&format!("mesh = {{ {keys} }}"), Path::new("case.toml"))?;
-    let defaults = MeshDefaults { mach, panel_size: Some((0.5, 0.1)), wing: None };
+    let defaults = MeshDefaults { mach, panel_size: Some((0.5, 0.1)), ..MeshDefaults::default() };
     let settings = MeshSettings::read(&case.root().table("mesh")?, &defaults)?;
     case.reject_unknown_keys()?;
     Ok(settings)

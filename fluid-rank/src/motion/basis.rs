@@ -15,6 +15,8 @@ const NEGLIGIBLE: f64 = 1e-2;
 /// …and below this many cell heights, summed in squares over the whole interface. The walls are still exactly where
 /// they should be, and the flow solver is consistent however the rest of the mesh moves.
 const HARMLESS: f64 = 0.05;
+/// What is left of a rigid motion, or of rest, in cell heights.
+const ROUND_OFF: f64 = 1e-11;
 
 /// Pairs of an interface vector, in cell heights, and the mesh displacement that it causes.
 ///
@@ -72,7 +74,7 @@ impl Basis {
             let remedy = "the structure has diverged: try a smaller `coupling.step`";
             return Err(Error::computation("the interface's displacement is not finite", remedy));
         }
-        let allowed = (self.negligible.powi(2) * whole).min(HARMLESS.powi(2)).max(1e-24 * whole);
+        let allowed = (self.negligible.powi(2) * whole).min(HARMLESS.powi(2)).max(1e-24 * whole).max(ROUND_OFF.powi(2));
         // Pythagoras saves a reduction, but loses a remainder that is tiny beside the whole.
         if remainder + 1e-12 * whole <= allowed {
             return Ok(false);

@@ -10,11 +10,12 @@ mod elasticity;
 mod matrix;
 mod multigrid;
 mod operator;
+mod rigid;
 mod solver;
 mod volumes;
 
 use aerolace_common::checkpoint::Archive;
-use aerolace_common::{Point, Result};
+use aerolace_common::{Error, Point, Result};
 
 pub use volumes::first_inverted_cell;
 
@@ -23,6 +24,7 @@ use crate::constraint::{Constraints, Sliding};
 use crate::halo::Halo;
 use crate::part::Part;
 use basis::Basis;
+use rigid::RigidMotion;
 use solver::Solver;
 
 /// The solver takes nearly as much memory as the flow. So ranks with more vertices than this drop it…
@@ -125,11 +127,38 @@ impl<const D: usize> MeshMotion<D> {
     pub fn solve(&mut self, part: &Part, driven: &[Point], displacement: &mut [[f64; D]]) -> Result<()> {
         self.cover(part, driven, displacement)?;
         self.basis.combine(displacement.as_flattened_mut());
+        self.move_walls(driven, displacement);
+        Ok(())
+    }
+
+    /// Collective. As [`MeshMotion::solve`], but the whole mesh first follows the interface as a rigid body.
+    pub fn carry(&mut self, part: &Part, driven: &[Point], displacement: &mut [[f64; D]]) -> Result<()> {
+        let moved = self.driven.iter().zip(driven).map(|(own, &given)| [part.points[own.vertex], given]);
+        let rigid = RigidMotion::fit(self.halo.comm(), D, moved.clone());
+        let rest = |[point, given]: [Point; 2]| std::array::from_fn(|axis| given[axis] - rigid.at(point)[axis]);
+        self.solve(part, &moved.map(rest).collect::<Vec<_>>(), displacement)?;
+        for (displacement, &point) in displacement.iter_mut().zip(&part.points) {
+            displacement.iter_mut().zip(rigid.at(point)).for_each(|(own, rigid)| *own += rigid);
+        }
+        let leaves = |sliding: &Sliding<D>| {
+            let own = displacement[sliding.vertex as usize];
+            let size = own.iter().map(|x| x.abs()).sum::<f64>()
+                + part.points[sliding.vertex as usize].iter().map(|x| 1e-6 * x.abs()).sum::<f64>();
+            sliding.project(own).iter().zip(own).any(|(kept, own)| (kept - own).abs() > 1e-4 * size)
+        };
+        if self.halo.comm().any(self.constraints.sliding.iter().any(leaves)) {
+            let problem = "a mesh that moves with the body would leave its symmetry plane";
+            return Err(Error::computation(problem, "set `fluid.motion = \"ale\"`"));
+        }
+        Ok(())
+    }
+
+    /// Collective. Moves the driven vertices alone.
+    pub fn move_walls(&mut self, driven: &[Point], displacement: &mut [[f64; D]]) {
         for (vertex, given) in self.driven.iter().zip(driven) {
             displacement[vertex.vertex] = vertex.allowed(given);
         }
         self.halo.update(displacement);
-        Ok(())
     }
 }
 

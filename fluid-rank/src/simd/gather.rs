@@ -28,6 +28,14 @@ impl Record {
     }
 
     #[inline(always)]
+    pub fn add<const D: usize>(&mut self, factor: f64, flux: Conserved<f64, D>) {
+        let flux = Self::from(flux);
+        for k in 0..D + 2 {
+            self.0[k] += factor * flux.0[k];
+        }
+    }
+
+    #[inline(always)]
     pub fn primitive<const D: usize>(mut self) -> Primitive<f64, D> {
         Primitive { density: self.0[0], pressure: self.0[1], velocity: *self.vector_mut() }
     }

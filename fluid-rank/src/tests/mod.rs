@@ -86,7 +86,9 @@ type Stepper<const D: usize> = Box<dyn FnMut(&mut Domain<D>, f64, Option<usize>)
 fn stepper<const D: usize, const N: usize>(domain: &Domain<D>, is_implicit: bool) -> Stepper<D> {
     if is_implicit {
         let mut bdf2 = Bdf2::<D, N>::new(domain, 1e-8);
-        return Box::new(move |domain, duration, steps| bdf2.advance(domain, duration, steps.unwrap_or(2)).unwrap());
+        return Box::new(move |domain, duration, steps| {
+            assert!(bdf2.advance(domain, duration, steps.unwrap_or(2), false).unwrap())
+        });
     }
     let mut explicit = Explicit::new(domain, 1.1);
     Box::new(move |domain, duration, steps| {

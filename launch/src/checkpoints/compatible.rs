@@ -8,11 +8,15 @@ use aerolace_common::{Origin, Result};
 use crate::settings::{Needs, Settings};
 
 /// They change how long, how or how closely the same problem is solved. A table stands for all its keys.
-const MAY_CHANGE: [&str; 13] = [
+const MAY_CHANGE: [&str; 17] = [
     "format",
     "title",
     "coupling.end",
     "coupling.subcycles",
+    "coupling.tolerance",
+    "coupling.max_iterations",
+    "coupling.relaxation",
+    "coupling.allow_unconverged",
     "checkpoint",
     "output.every",
     "parallel",

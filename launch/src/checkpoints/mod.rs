@@ -84,6 +84,7 @@ impl Simulation {
             });
         let points = self.world.agree(points)?;
         self.coupler.iter_mut().for_each(|coupler| coupler.persist(archive, &points));
+        self.prescribed.iter_mut().for_each(|prescribed| prescribed.persist(archive, &points));
         self.world.agree(archive.outcome())
     }
 }

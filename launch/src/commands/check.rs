@@ -57,14 +57,16 @@ pub fn execute(world: &Comm, file: &Path, options: &Options) -> Result<()> {
             format!("{} points, largest gap {}, transfer {method}", survey.points, rounded(survey.gap, 3)),
         );
     }
-    if let Some(coupling) = settings.coupling.as_ref().filter(|_| simulation.coupler.is_some()) {
+    if let Some(coupling) =
+        settings.coupling.as_ref().filter(|_| simulation.coupler.is_some() || simulation.prescribed.is_some())
+    {
         let subcycles = counted(simulation.plan_subcycles(coupling, settings.is_implicit())?, "subcycle");
         line(
             "coupling",
             format!(
                 "{} of {}, each of {subcycles} in the free stream",
                 counted(coupling.steps, "step"),
-                coupling.scheme.name()
+                if settings.motion.is_some() { "prescribed motion" } else { coupling.scheme.name() }
             ),
         );
     }

@@ -13,8 +13,19 @@ macro_rules! bundle {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../examples/", $name, "/case.toml")))),*] };
 }
 
-const EXAMPLES: &[(&str, &str)] =
-    &bundle!("panel-2d", "panel-3d", "piston", "box", "panel-transonic", "naca0012-flutter", "agard-445");
+const EXAMPLES: &[(&str, &str)] = &bundle!(
+    "panel-2d",
+    "panel-3d",
+    "piston",
+    "box",
+    "panel-transonic",
+    "naca0012-flutter",
+    "naca64a010-pitch",
+    "agard-445",
+    "cylinder",
+    "galloping-square",
+    "flap"
+);
 
 pub fn execute(world: &Comm, name: Option<&str>, folder: Option<&Path>, options: &Options) -> Result<()> {
     let Some(name) = name else {

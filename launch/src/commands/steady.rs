@@ -18,7 +18,9 @@ use crate::simulation::Simulation;
 pub fn execute(world: &Comm, file: &Path, is_elastic: bool, options: &Options) -> Result<()> {
     let (_, mut settings) =
         read_case(world, file, options, Needs { fluid: true, structure: is_elastic, coupling: false })?;
-    if !is_elastic {
+    if is_elastic {
+        settings.need_response("steady --elastic")?;
+    } else if settings.motion.is_none() {
         (settings.structure, settings.probes) = (None, Vec::new());
     }
     let folder = Folder::open(world, options, file, false)?;
@@ -56,7 +58,10 @@ fn converge(simulation: &mut Simulation) -> Result<String> {
         return Ok(format!("The flow and the structure came to equilibrium in {}.", counted(iterations, "iteration")));
     }
     let fluid = simulation.fluid.as_mut().expect("every rank holds the fluid");
-    fluid.settle(&vec![[0.0; 3]; fluid.load().len()])?;
+    match &mut simulation.prescribed {
+        Some(prescribed) => prescribed.start(fluid)?,
+        None => fluid.settle(&vec![[0.0; 3]; fluid.load().len()])?,
+    }
     Ok(match steady_state(simulation).filter(|steady| steady.iterations > 0) {
         Some(steady) => format!(
             "The flow converged by {:.1} orders in {}.",

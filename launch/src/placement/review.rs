@@ -158,7 +158,7 @@ pub fn conclude(balance: &mut Balance, groups: &Groups, ranks: &[RankSeconds]) -
     let stepping = ranks.iter().map(|rank| rank.seconds.stepping).reduce(f64::max).filter(|&seconds| seconds > 0.0)?;
     let mean_wait = |without: &str| {
         let waits: Vec<f64> = ranks.iter().filter(|rank| rank.holds != without).map(|rank| rank.seconds.wait).collect();
-        waits.iter().sum::<f64>() / waits.len() as f64
+        waits.iter().sum::<f64>() / waits.len().max(1) as f64
     };
     (balance.fluid_wait, balance.structure_wait) = (mean_wait("structure"), mean_wait("fluid"));
     let [fluid, structure] = [balance.fluid_wait, balance.structure_wait]

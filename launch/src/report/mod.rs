@@ -1,6 +1,7 @@
 //! `report.html`: one page with no outside resources, made from the files of a result folder alone.
 
 mod chart;
+mod harmonic;
 mod page;
 mod picture;
 mod response;
@@ -36,6 +37,7 @@ pub fn write(folder: &Path) -> Result<()> {
     } else if let Some(history) = Table::read(&folder.join("history.csv"))? {
         response::describe(&mut page, &history, "");
     }
+    harmonic::describe(&mut page, folder, &summary)?;
     describe_flow(&mut page, folder)?;
     if let Some(modes) = &summary.modes {
         page.heading("Natural modes in vacuum");
@@ -61,6 +63,10 @@ fn facts(summary: &Summary) -> Vec<(&'static str, String)> {
             .energy
             .map(|energy| ("Spurious growth rate", format!("{} 1/s", rounded(energy.spurious_growth_rate, 2)))),
     );
+    facts.extend(summary.limit_cycle.as_ref().map(|cycle| ("Limit cycle", format!("{} Hz", rounded(cycle.hz, 4)))));
+    facts.extend(summary.shedding.map(|shedding| ("Strouhal number", rounded(shedding.strouhal, 4))));
+    let iterations = summary.work.map(|work| work.coupling_iterations_mean).filter(|&mean| mean > 1.0);
+    facts.extend(iterations.map(|mean| ("Iterations a step", rounded(mean, 3))));
     facts.extend(summary.scheme.clone().map(|scheme| ("Scheme", scheme)));
     facts.extend(summary.steps.map(|steps| ("Steps", steps.to_string())));
     if let Some(size) = summary.size {
@@ -86,6 +92,10 @@ fn describe_flow(page: &mut Page, folder: &Path) -> Result<()> {
         && (z.iter().all(|&z| z == 0.0) || y.iter().all(|&y| y == 0.0))
     {
         charts.push(Chart::new("Surface pressure", "x").dots("", x.iter().copied().zip(pressure.iter().copied())));
+        let friction = |shear: &[f64]| {
+            Chart::new("Skin friction along x", "x").dots("", x.iter().copied().zip(shear.iter().copied()))
+        };
+        charts.extend(surface.column("shear_x").map(friction));
     }
     if let Some(residuals) =
         Table::read(&folder.join("residuals.csv"))?.as_ref().and_then(|table| table.column("residual"))

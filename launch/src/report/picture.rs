@@ -33,13 +33,15 @@ pub fn save_picture(simulation: &mut Simulation, folder: &Folder) -> Result<()> 
     let polygons = polygons(shown, |point| to_screen(view(point)));
     let stride = (comm.sum(polygons.len() as f64) / MOST_POLYGONS).ceil().max(1.0) as usize;
     let polygons: Vec<Polygon> = comm.gather(polygons.into_iter().step_by(stride).collect::<Vec<_>>()).concat();
-    let mut surface =
-        comm.gather(walls.points.iter().copied().zip(walls.pressure.iter().copied()).collect::<Vec<_>>()).concat();
-    surface.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-    surface.dedup();
+    let mut surface = comm.gather(fluid.surface_points()).concat();
+    surface.sort_by(|a, b| a.position.partial_cmp(&b.position).unwrap_or(std::cmp::Ordering::Equal));
+    surface.dedup_by_key(|point| point.position);
+    let names = ["x", "y", "z", "pressure", "shear_x", "shear_y", "shear_z"];
+    let names = &names[..if surface.iter().any(|point| point.shear.is_some()) { 7 } else { 4 }];
+    let rows = surface.iter().map(|point| (point.position, point.pressure, point.shear.as_slice()));
     let write = || {
         folder.write("picture.svg", svg(polygons))?;
-        folder.write("surface.csv", Table::to_csv(&["x", "y", "z", "pressure"], surface))
+        folder.write("surface.csv", Table::to_csv(names, rows))
     };
     simulation.world.agree(if comm.is_root() { write() } else { Ok(()) })
 }

@@ -17,6 +17,9 @@ pub(super) fn describe(page: &mut Page, history: &Table, caption: &str) {
         Some(_) => chart("Force coefficients", &|name| ["cl", "cd", "cm"].contains(&name)),
         None => chart("Force", &|name| ["fx", "fy", "fz"].contains(&name)),
     };
+    if history.column("motion").is_some() {
+        return page.charts([chart("Prescribed motion", &|name| name == "motion"), forces]);
+    }
     page.charts([
         chart("Displacement of the probes", &is_probe),
         forces,

@@ -4,6 +4,7 @@
 //! taken, and the disagreement gives its uncertainty.
 
 mod choice;
+pub mod cycle;
 mod pencil;
 mod record;
 

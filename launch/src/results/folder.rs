@@ -12,7 +12,7 @@ use aerolace_common::{Error, Origin, Result};
 use crate::cli::Options;
 
 /// Everything that a command may write. `--overwrite` removes these and nothing else.
-const ENTRIES: [&str; 19] = [
+const ENTRIES: [&str; 22] = [
     "summary.json",
     "case.toml",
     "history.csv",
@@ -24,6 +24,9 @@ const ENTRIES: [&str; 19] = [
     "structure",
     "residuals.csv",
     "surface.csv",
+    "pressure.csv",
+    "forces.csv",
+    "roots.csv",
     "flutter.csv",
     "boundary.csv",
     "plan.csv",

@@ -10,6 +10,8 @@ use aerolace_common::{Error, Origin, Point, Result};
 pub struct Row<'a> {
     pub step: usize,
     pub time: f64,
+    /// The coordinate of a prescribed motion.
+    pub motion: Option<f64>,
     /// Three components of each probe's displacement.
     pub probes: &'a [f64],
     pub force_and_moment: [Point; 2],
@@ -32,6 +34,7 @@ pub struct History {
 impl History {
     pub fn create(path: PathBuf, probes: &[&str], first: &Row) -> Result<Self> {
         let mut names: Vec<String> = vec!["step".into(), "time".into()];
+        names.extend(first.motion.map(|_| "motion".into()));
         names.extend(probes.iter().flat_map(|probe| ["x", "y", "z"].map(|axis| as_text(&format!("{probe}_{axis}")))));
         names.extend(["fx", "fy", "fz", "mx", "my", "mz"].map(String::from));
         names.extend(first.coefficients.iter().flat_map(|_| ["cl", "cd", "cm"].map(String::from)));
@@ -46,7 +49,16 @@ impl History {
         let coefficients = row.coefficients.as_slice().as_flattened();
         // Twelve digits print 3 × 0.1 as 0.3.
         let time: f64 = format!("{:.11e}", row.time).parse().unwrap_or(row.time);
-        self.append((row.step, time, row.probes, row.force_and_moment, coefficients, row.modes, row.energies))
+        self.append((
+            row.step,
+            time,
+            row.motion.as_slice(),
+            row.probes,
+            row.force_and_moment,
+            coefficients,
+            row.modes,
+            row.energies,
+        ))
     }
 
     fn append(&mut self, record: impl serde::Serialize) -> Result<()> {

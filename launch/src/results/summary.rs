@@ -6,7 +6,7 @@ use aerolace_common::output::write_atomically;
 use aerolace_common::{Origin, Result, text};
 use serde::{Deserialize, Serialize};
 
-use super::{Balance, Plan, Scaling};
+use super::{Balance, FirstHarmonic, LimitCycle, Plan, Scaling, Shedding};
 use crate::timing::Seconds;
 
 const FORMAT: u32 = 1;
@@ -34,6 +34,9 @@ pub struct Summary {
     pub balance: Option<Balance>,
     pub size: Option<Size>,
     pub response: Option<Response>,
+    pub limit_cycle: Option<LimitCycle>,
+    pub shedding: Option<Shedding>,
+    pub first_harmonic: Option<FirstHarmonic>,
     pub energy: Option<Energy>,
     pub forces: Option<Forces>,
     pub steady: Option<Steady>,
@@ -193,6 +196,8 @@ pub struct Work {
     pub nonlinear_iterations: u64,
     pub feti_iterations_mean: f64,
     pub coupling_iterations_mean: f64,
+    /// Strongly coupled steps that ended short of the tolerance.
+    pub unconverged_steps: usize,
     pub structure_solves: usize,
     pub exchanges: usize,
     /// In a step, at the start.

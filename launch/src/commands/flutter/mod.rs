@@ -27,6 +27,7 @@ const BLURRED: f64 = 0.01;
 
 pub fn execute(world: &Comm, command: &Flutter, options: &Options) -> Result<()> {
     let (case, base) = read_case(world, &command.case, options, Needs::EVERYTHING)?;
+    base.need_response("flutter")?;
     let sweep = world.agree(Sweep::new(case, command))?;
     let built = sweep.settings(&sweep.points[0], command.from)?;
     let simulation = Simulation::new(world, &built, options.role)?;
@@ -186,7 +187,7 @@ impl Study<'_> {
             }
         };
         let described = words::describe_trial(&self.sweep.key, &check);
-        say(&self.simulation.world, format!("  Checked with \"predicted\" at half the step:\n{described}"));
+        say(&self.simulation.world, format!("  Checked with the most accurate scheme at half the step:\n{described}"));
         let checked =
             self.searches[point].check.insert(check).response.filter(|checked| is_same_motion(*checked, response));
         Ok(checked.map(|checked| (checked.growth_rate - response.growth_rate) / slope))

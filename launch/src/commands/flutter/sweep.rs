@@ -46,11 +46,13 @@ impl Sweep {
         Settings::read(&self.case_at(point, value)?, Needs::EVERYTHING)
     }
 
-    /// The same with `predicted` as it is preset, at half the step.
+    /// The same with `predicted` as it is preset, or `implicit` for a case that needs strong coupling, at half the step.
     pub fn accurate_settings(&self, point: &[Setting], value: f64) -> Result<Settings> {
         let mut case = self.case_at(point, value)?;
         let step = format!("step={:?}", case.number("coupling.step").expect("the case has been read") / 2.0);
-        for part in ["scheme=predicted", "prediction=[1,0.5]", "sample=time-mean", "correction=corrected", &step] {
+        let is_staggered = self.settings(point, value)?.coupling.is_some_and(|coupling| coupling.scheme.is_staggered());
+        let scheme = if is_staggered { "scheme=predicted" } else { "scheme=implicit" };
+        for part in [scheme, "prediction=[1,0.5]", "sample=time-mean", "correction=corrected", &step] {
             case.set("--vary", &format!("coupling.{part}"))?;
         }
         Settings::read(&case, Needs::EVERYTHING)

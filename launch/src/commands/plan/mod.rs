@@ -28,6 +28,7 @@ const PATIENCE: Duration = Duration::from_secs(20);
 
 pub fn execute(world: &Comm, command: &Planning, options: &Options) -> Result<()> {
     let (_, mut settings) = read_case(world, &command.case, options, Needs::EVERYTHING)?;
+    settings.need_response("plan")?;
     let ranks = command.ranks as usize;
     check_network(command)?;
     let given_speeds = settings.parallel.given_speeds(ranks)?;
@@ -53,7 +54,11 @@ pub fn execute(world: &Comm, command: &Planning, options: &Options) -> Result<()
     let speeds = given_speeds.unwrap_or_else(|| simulation.groups.speeds.iter().copied().cycle().take(ranks).collect());
     let own = settings.coupling.as_ref().expect("the command needs [coupling]").scheme;
     let schemes = Scheme::names().filter_map(|name| Scheme::named(name).ok());
-    let schemes = schemes.filter(|scheme| scheme.may_subcycle() || costs.subcycles == 1 || scheme.name() == own.name());
+    // A strongly coupled step's cost is that of its iterations, which only timing it can tell.
+    let is_like_own = |scheme: &Scheme| {
+        scheme.is_staggered() && own.is_staggered() && (scheme.may_subcycle() || costs.subcycles == 1)
+    };
+    let schemes = schemes.filter(|scheme| is_like_own(scheme) || scheme.name() == own.name());
     let every: Vec<Vec<Prediction>> = schemes.map(|scheme| predict(&costs, &scheme, &Group::new(&speeds))).collect();
     let predictions: Vec<Prediction> =
         every.iter().flat_map(|rows| std::iter::once(&rows[0]).chain(fastest(&rows[1..]))).cloned().collect();

@@ -1,5 +1,7 @@
 //! `aerolace run`.
 
+mod conclusions;
+
 use std::time::Instant;
 
 use aerolace_common::comm::Comm;
@@ -11,11 +13,10 @@ use crate::cli::{Options, Run};
 use crate::console::{Progress, counted, say, warn};
 use crate::job::{Job, introduce, read_case, steady_state};
 use crate::placement::review;
-use crate::results::{Energy, Folder, Status, Summary, Work};
+use crate::results::{Folder, Status, Summary, Work};
 use crate::settings::{Needs, Settings};
 use crate::simulation::Simulation;
 use crate::stepping::Stepping;
-use crate::verdict::Analysis;
 
 pub fn execute(world: &Comm, command: &Run, options: &Options) -> Result<()> {
     let mut alarm = Alarm::new(world, command.walltime);
@@ -34,7 +35,8 @@ pub fn execute(world: &Comm, command: &Run, options: &Options) -> Result<()> {
     // Mistakes that can be found now should not wait for the steady flow, nor leave results behind.
     simulation.disturb(&settings)?;
     simulation.plan_subcycles(coupling, settings.is_implicit())?;
-    let mut summary = Summary { scheme: Some(coupling.scheme.name().into()), ..Summary::new("run") };
+    let scheme = if settings.motion.is_some() { "prescribed motion" } else { coupling.scheme.name() };
+    let mut summary = Summary { scheme: Some(scheme.into()), ..Summary::new("run") };
     let mut resumed = None;
     if let Some(mut found) = found {
         let (_span, origin) = (info_span!("setup").entered(), Origin::file(&found.file));
@@ -54,7 +56,7 @@ pub fn execute(world: &Comm, command: &Run, options: &Options) -> Result<()> {
     job.summary.steady = steady_state(&simulation);
     job.save()?;
     let (steps, subcycles) = (counted(coupling.steps, "step"), counted(stepping.subcycles, "subcycle"));
-    say(world, format!("  coupling   {steps} of {}, each of {subcycles}", coupling.scheme.name()));
+    say(world, format!("  coupling   {steps} of {scheme}, each of {subcycles}"));
     if command.resume {
         say(world, format!("  resumed    from step {}", stepping.steps));
     }
@@ -65,18 +67,13 @@ pub fn execute(world: &Comm, command: &Run, options: &Options) -> Result<()> {
     (summary.steps, summary.time) = (Some(stepping.steps), Some(stepping.time()));
     (summary.forces, summary.probes) = (stepping.monitor.forces(), stepping.monitor.probes());
     summary.work = Some(work(&simulation, &stepping));
-    summary.balance = Some(review::advise(&simulation, &stepping));
-    if world.is_root() {
-        let analysis = Analysis::of(&stepping.record, &coupling.scheme);
-        summary.response = analysis.response();
-        summary.energy = Some(Energy {
-            spurious_growth_rate: analysis.spurious_growth_rate,
-            scheme_doubt: analysis.scheme_doubt,
-            created: stepping.monitor.ledger().created,
-        });
-        summary.verdict = Some(analysis.verdict());
-        summary.warnings.extend(analysis.warnings(coupling));
+    summary.balance = simulation.coupler.is_some().then(|| review::advise(&simulation, &stepping));
+    match &settings.motion {
+        Some(motion) => conclusions::of_prescribed(&mut job, &simulation, &settings, motion, &stepping.record)?,
+        None if world.is_root() => conclusions::of_response(summary, &settings, &stepping),
+        None => {}
     }
+    let summary = &mut job.summary;
     if let Some(stop) = stop {
         let place = format!("Stopped at step {} of {}, {}.", stepping.steps, coupling.steps, stop.reason());
         let so_far = summary.verdict.take().unwrap_or_default();
@@ -126,13 +123,16 @@ fn work(simulation: &Simulation, stepping: &Stepping) -> Work {
     let structure =
         simulation.structure.as_ref().map(|structure| (structure.work().solves, structure.work().feti_iterations));
     let (solves, iterations) = simulation.share(structure).unwrap_or_default();
+    let coupler = simulation.coupler.as_ref();
+    let iterations_in_all = coupler.map_or(stepping.steps, |coupler| coupler.iterations());
     Work {
         residual_evaluations,
         nonlinear_iterations,
         feti_iterations_mean: iterations as f64 / solves.max(1) as f64,
-        coupling_iterations_mean: 1.0,
+        coupling_iterations_mean: iterations_in_all as f64 / stepping.steps.max(1) as f64,
+        unconverged_steps: coupler.map_or(0, |coupler| coupler.unconverged_steps()),
         structure_solves: solves,
-        exchanges: stepping.steps * stepping.scheme().exchanges(),
+        exchanges: coupler.map_or(0, |_| iterations_in_all * stepping.scheme().exchanges()),
         subcycles: stepping.subcycles,
     }
 }

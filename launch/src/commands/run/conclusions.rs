@@ -1,0 +1,162 @@
+//! What a run's history shows.
+
+use std::f64::consts::TAU;
+
+use aerolace_common::Result;
+use aerolace_fluid_rank::FreeStream;
+use nalgebra::Complex;
+
+use crate::console::{counted, rounded};
+use crate::job::Job;
+use crate::prescribed::{Fit, MotionSettings};
+use crate::response::cycle::{Cycle, half_range, mean};
+use crate::results::{Energy, FirstHarmonic, LimitCycle, PressureRow, Shedding, Summary, Swing, pressure_table};
+use crate::settings::Settings;
+use crate::simulation::Simulation;
+use crate::stepping::{Record, Stepping};
+use crate::verdict::{Analysis, coarse_step, describe_harmonic};
+
+/// A first harmonic that changes by more than this from one period to the next still holds some of the start.
+const PERIODIC: f64 = 0.01;
+
+/// On the root.
+pub fn of_response(summary: &mut Summary, settings: &Settings, stepping: &Stepping) {
+    let (record, coupling) = (&stepping.record, settings.coupling.as_ref().expect("the command needs [coupling]"));
+    let analysis = Analysis::of(record, &coupling.scheme);
+    summary.energy = Some(Energy {
+        spurious_growth_rate: analysis.spurious_growth_rate,
+        scheme_doubt: analysis.scheme_doubt,
+        created: stepping.monitor.ledger().created,
+    });
+    let runaway = stepping.added_mass.warning();
+    summary.limit_cycle = limit_cycle(record, settings).filter(|_| runaway.is_none());
+    summary.warnings.extend(runaway);
+    if let Some(cycle) = &summary.limit_cycle {
+        let swing = |probe: &Swing| {
+            let axis = (0..3).max_by(|&a, &b| probe.amplitude[a].total_cmp(&probe.amplitude[b])).unwrap_or(0);
+            let (amplitude, name) = (rounded(probe.amplitude[axis], 3), ["x", "y", "z"][axis]);
+            format!("\nProbe {} swings by ±{amplitude} along {name}.", probe.name)
+        };
+        let swings: String = cycle.probes.iter().map(swing).collect();
+        summary.verdict =
+            Some(format!("The motion has settled into a limit cycle at {} Hz.{swings}", rounded(cycle.hz, 4)));
+        summary.warnings.extend(coarse_step(coupling, TAU * cycle.hz));
+        summary.warnings.extend(analysis.cycle_warning(coupling, TAU * cycle.hz));
+    } else {
+        (summary.response, summary.verdict) = (analysis.response(), Some(analysis.verdict()));
+        summary.warnings.extend(analysis.warnings(coupling));
+    }
+    if let Some(count @ 1..) = summary.work.map(|work| work.unconverged_steps) {
+        summary.warnings.push(format!(
+            "{} of {} ended short of `coupling.tolerance`.",
+            count,
+            counted(stepping.steps, "step")
+        ));
+    }
+}
+
+fn limit_cycle(record: &Record, settings: &Settings) -> Option<LimitCycle> {
+    let size = |history: &&Vec<f64>| half_range(&history[history.len() / 2..]);
+    let largest = record.modes.iter().max_by(|a, b| size(a).total_cmp(&size(b)))?;
+    let is_moving = record.structure_energy.last().is_some_and(|&energy| energy > record.round_off_energy);
+    let cycle = Cycle::find(largest).filter(|cycle| is_moving && cycle.is_limit_of(largest))?;
+    let window = cycle.first..cycle.first + (2.0 * cycle.period).round() as usize;
+    let swing = |(probe, histories): (&crate::settings::Probe, &[Vec<f64>])| {
+        let of = |measure: fn(&[f64]) -> f64| {
+            [0, 1, 2].map(|k| measure(&histories[k][window.start..window.end.min(largest.len())]))
+        };
+        Swing { name: probe.name.clone(), amplitude: of(half_range), mean: of(mean) }
+    };
+    let probes = settings.probes.iter().zip(record.probes.chunks(3)).map(swing).collect();
+    Some(LimitCycle { hz: 1.0 / (cycle.period * record.step), probes })
+}
+
+/// Collective.
+pub fn of_prescribed(
+    job: &mut Job,
+    simulation: &Simulation,
+    settings: &Settings,
+    motion: &MotionSettings,
+    record: &Record,
+) -> Result<()> {
+    let (world, (stream, _)) = (&simulation.world, settings.flow.as_ref().expect("motion needs a flow"));
+    let dimension = simulation.fluid_facts.as_ref().map_or(3, |(size, _)| size.dimension);
+    let prescribed = simulation.prescribed.as_ref().expect("every rank holds it");
+    if let Some(harmonics) = prescribed.pressures.harmonics(true).filter(|_| motion.oscillates()) {
+        let row = |(&position, (mean, amplitude)): (_, (f64, Complex<f64>))| PressureRow {
+            shape: 1,
+            hz: motion.hz,
+            position,
+            mean,
+            amplitude: [amplitude.re, amplitude.im].map(|part| part / motion.amplitude),
+        };
+        let table = pressure_table(world, prescribed.points.iter().zip(harmonics).map(row).collect(), stream);
+        world.on_root(|| job.folder.write("pressure.csv", table))?;
+    }
+    if world.is_root() {
+        let conclude = if motion.oscillates() { forced_response } else { shedding };
+        conclude(&mut job.summary, (stream, dimension), motion, record);
+        let hz = job.summary.shedding.map_or(motion.hz, |shedding| shedding.hz);
+        job.summary.warnings.extend(settings.coupling.iter().filter_map(|coupling| coarse_step(coupling, TAU * hz)));
+    }
+    Ok(())
+}
+
+fn forced_response(
+    summary: &mut Summary,
+    (stream, dimension): (&FreeStream, usize),
+    motion: &MotionSettings,
+    record: &Record,
+) {
+    let mut fit = Fit::new(motion.hz, 6);
+    for (step, loads) in record.forces.iter().enumerate().skip(1) {
+        fit.add(step as f64 * record.step, record.step, loads.as_flattened().iter().copied());
+    }
+    let loads =
+        |is_last| fit.harmonics(is_last).map(|fits| std::array::from_fn::<_, 6, _>(|k| fits[k].1 / motion.amplitude));
+    let Some(last) = loads(true) else {
+        summary.verdict =
+            Some("No first harmonic: the run is shorter than a period of the motion. Raise `coupling.end`.".into());
+        return;
+    };
+    let harmonic = summary.first_harmonic.insert(FirstHarmonic::new(motion.hz, last, stream, dimension));
+    summary.verdict = Some(describe_harmonic(harmonic, motion.unit()));
+    // The moment counts as a force at the reference length.
+    let size = |of: &dyn Fn(usize) -> Complex<f64>| {
+        (0..6)
+            .map(|k| of(k).norm_sqr() / if k < 3 { 1.0 } else { stream.reference_length().powi(2) })
+            .sum::<f64>()
+            .sqrt()
+    };
+    match loads(false).map(|before| size(&|k| last[k] - before[k]) / size(&|k| last[k])) {
+        None => summary.warnings.push("the only period fitted holds the start. Raise `coupling.end`.".into()),
+        Some(change) if change > PERIODIC => summary.warnings.push(format!(
+            "the flow is not periodic yet: its first harmonic changed by {}% in the last period. Raise `coupling.end`.",
+            rounded(100.0 * change, 2)
+        )),
+        Some(_) => {}
+    }
+}
+
+fn shedding(summary: &mut Summary, (stream, dimension): (&FreeStream, usize), _: &MotionSettings, record: &Record) {
+    let coefficients = record.forces.iter().filter_map(|&loads| stream.coefficients(dimension, loads));
+    let (lift, drag): (Vec<f64>, Vec<f64>) = coefficients.map(|[lift, drag, _]| (lift, drag)).unzip();
+    let Some(cycle) = Cycle::find(&lift).filter(|cycle| cycle.amplitude > 1e-6) else {
+        summary.verdict =
+            Some("The walls stay still, and the lift shows no oscillation of four periods or more.".into());
+        return;
+    };
+    let hz = 1.0 / (cycle.period * record.step);
+    let strouhal = hz * stream.reference_length() / (stream.mach * stream.sound_speed());
+    let drag = &drag[cycle.first..drag.len().min(cycle.first + (2.0 * cycle.period).round() as usize)];
+    summary.shedding = Some(Shedding { hz, strouhal, cl_amplitude: cycle.amplitude, cd_mean: mean(drag) });
+    let [hz, strouhal, middle, lift, drag] =
+        [hz, strouhal, cycle.mean, cycle.amplitude, mean(drag)].map(|value| rounded(value, 4));
+    summary.verdict = Some(format!(
+        "The lift oscillates at {hz} Hz, a Strouhal number of {strouhal}.\nCL {middle} ± {lift}, mean CD {drag}."
+    ));
+    if !cycle.is_settled() {
+        let drift = rounded(100.0 * cycle.drift, 2);
+        summary.warnings.push(format!("its amplitude still changes by {drift}% in two periods. Raise `coupling.end`."));
+    }
+}
