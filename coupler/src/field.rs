@@ -42,6 +42,13 @@ pub trait Fluid {
     fn attempt(&mut self, displacement: &[Point], duration: f64) -> Result<bool> {
         self.advance(displacement, duration).map(|()| true)
     }
+
+    /// For the unconditionally stable scheme. Advances by `duration` while the interface keeps this displacement, and a
+    /// velocity that starts as given and answers to the change of load through the structure's mass. Returns this
+    /// rank's share of the work that this change does.
+    fn glide(&mut self, _motion: [&[Point]; 2], _duration: f64) -> Result<f64> {
+        Err(Origin::default().error("this fluid is not linearised", "implement `Fluid::glide`"))
+    }
 }
 
 /// One rank's part of a structural solver.
@@ -72,5 +79,11 @@ pub trait Structure {
     /// Comes to rest in static equilibrium under `load`. Only static aeroelasticity needs it.
     fn equilibrate(&mut self, _load: &[Nodal]) -> Result<()> {
         Err(Origin::default().error("this structure has no static solver", "implement `Structure::equilibrate`"))
+    }
+
+    /// Changes the velocity at once, by what this load gives the mass in `duration`. Only the unconditionally stable
+    /// scheme needs it.
+    fn kick(&mut self, _load: &[Nodal], _duration: f64) -> Result<()> {
+        Err(Origin::default().error("this structure takes no impulse", "implement `Structure::kick`"))
     }
 }

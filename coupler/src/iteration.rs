@@ -27,29 +27,25 @@ pub(crate) struct Iteration {
 }
 
 impl Iteration {
-    pub const DEFAULT: Self = Self {
-        acceleration: Acceleration::QuasiNewton,
-        relaxation: 0.3,
-        tolerance: 1e-4,
-        count: None,
-        most: 50,
-        may_fail: false,
-    };
+    /// Inside the fluid's loop, the coupling is one more of its equations, and has their tolerance.
+    pub const fn preset(is_inner: bool) -> Self {
+        let tolerance = if is_inner { 1e-3 } else { 1e-4 };
+        Self {
+            acceleration: Acceleration::QuasiNewton,
+            relaxation: 0.3,
+            tolerance,
+            count: None,
+            most: 50,
+            may_fail: false,
+        }
+    }
 
-    /// A staggered scheme accepts these keys and has no use for them, so that one case serves every scheme.
-    pub fn read(coupling: &Section, is_used: bool) -> Result<Self> {
-        let default = Self::DEFAULT;
-        let acceleration = coupling.choice("acceleration", &ACCELERATIONS);
-        let tolerance = coupling.real("tolerance", Range::closed(1e-12, 0.1));
-        let most = coupling.count("max_iterations", 1..=10_000);
-        let (acceleration, tolerance, most) = match is_used {
-            true => (acceleration.or(default.acceleration)?, tolerance.or(default.tolerance)?, most.or(default.most)?),
-            false => (
-                acceleration.optional()?.unwrap_or(default.acceleration),
-                tolerance.optional()?.unwrap_or(default.tolerance),
-                most.optional()?.unwrap_or(default.most),
-            ),
-        };
+    /// A staggered scheme accepts these keys and has no use for them, so that one case serves every scheme. For the same
+    /// reason their defaults are not recorded.
+    pub fn read(coupling: &Section, default: Self) -> Result<Self> {
+        let acceleration = coupling.choice("acceleration", &ACCELERATIONS).optional()?.unwrap_or(default.acceleration);
+        let tolerance = coupling.real("tolerance", Range::closed(1e-12, 0.1)).optional()?.unwrap_or(default.tolerance);
+        let most = coupling.count("max_iterations", 1..=10_000).optional()?.unwrap_or(default.most);
         let relaxation = coupling.real("relaxation", Range::closed(1e-6, 1.0)).optional()?;
         Ok(Self {
             acceleration,

@@ -47,6 +47,8 @@ pub(crate) enum Order {
     Outer,
     /// Likewise, but the fluid takes one nonlinear iteration each time.
     Inner,
+    /// The linearised fluid moves the structure's mass along with it, and the structure then takes a free step.
+    Impulsive,
 }
 
 /// A coupling scheme.
@@ -69,13 +71,23 @@ const fn preset(
     correction: Correction,
     order: Order,
 ) -> (&'static str, Scheme) {
-    (name, Scheme { name, prediction: Linear(a0, a1), sample, correction, order, iteration: Iteration::DEFAULT })
+    (
+        name,
+        Scheme {
+            name,
+            prediction: Linear(a0, a1),
+            sample,
+            correction,
+            order,
+            iteration: Iteration::preset(matches!(order, Inner)),
+        },
+    )
 }
 
 const PREDICTED: (&str, Scheme) = preset("predicted", [1.0, 0.5], TimeMean, Corrected, InTurn);
 
 #[rustfmt::skip]
-const PRESETS: [(&str, Scheme); 12] = [
+const PRESETS: [(&str, Scheme); 13] = [
     preset("css",        [0.0, 0.0], End,      Direct,    InTurn),
     preset("alg0",       [0.0, 0.0], End,      Direct,    InTurn),
     preset("alg1",       [0.5, 0.0], TimeMean, Corrected, InTurn),
@@ -88,6 +100,7 @@ const PRESETS: [(&str, Scheme); 12] = [
     preset("overlapped", [1.0, 0.5], TimeMean, Corrected, Overlapped),
     preset("implicit",       [1.0, 0.5], TimeMean, Corrected, Outer),
     preset("implicit-inner", [1.0, 0.5], TimeMean, Corrected, Inner),
+    preset("unconditional",  [0.5, 0.0], TimeMean, Corrected, Impulsive),
 ];
 
 const SAMPLES: [(&str, Sample); 4] =
@@ -121,7 +134,7 @@ impl Scheme {
             prediction: read_prediction(coupling)?.unwrap_or(preset.prediction),
             sample: coupling.choice("sample", &SAMPLES).optional()?.unwrap_or(preset.sample),
             correction: coupling.choice("correction", &CORRECTIONS).optional()?.unwrap_or(preset.correction),
-            iteration: Iteration::read(coupling, !preset.is_staggered())?,
+            iteration: Iteration::read(coupling, preset.iteration)?,
             ..preset
         };
         let (fixed, reason): (&[&str], _) = match preset.order {
@@ -130,6 +143,7 @@ impl Scheme {
             Together => (&["sample"], "the structure starts before any later load is known"),
             Overlapped => (&["sample", "correction"], "it extrapolates the time mean of the load"),
             Outer | Inner => (&["sample", "correction"], "only the time mean of the load conserves energy"),
+            Impulsive => (&["prediction", "sample", "correction"], "its stability rests on each of them"),
             Halves => (&["prediction", "sample", "correction"], "its trial step sets the motion and the load"),
         };
         let changes = [
@@ -161,6 +175,11 @@ impl Scheme {
         !matches!(self.order, Outer | Inner)
     }
 
+    /// Whether it runs on the linearised flow, with a structure that is all modes.
+    pub fn is_linearised(&self) -> bool {
+        self.order == Impulsive
+    }
+
     /// Whether it iterates inside the fluid's nonlinear loop.
     pub fn needs_implicit_fluid(&self) -> bool {
         self.order == Inner
@@ -190,9 +209,6 @@ impl Scheme {
     ///
     /// The ledger shows only the part of this error that does work. The rest can still move a flutter point.
     pub fn load_error(&self, angle: f64) -> f64 {
-        if !self.is_staggered() && self.iteration.count.is_none() {
-            return self.iteration.tolerance * angle;
-        }
         let Linear(a0, a1) = self.prediction else { return angle * angle };
         let sample_lag = match self.sample {
             Start => 0.5,

@@ -121,6 +121,14 @@ impl<const D: usize> Domain<D> {
         }
         if self.flow.viscous.is_some() || self.flow.transpiration.is_some() {
             archive.rows("fluid.extra_loads", &numbering.walls, D, self.flow.extra_loads.as_flattened_mut());
+        }
+        if let Some(walls) = &mut self.flow.transpiration {
+            archive.rows(
+                "fluid.wall_slopes",
+                &numbering.walls,
+                2 * D,
+                walls.slopes.as_flattened_mut().as_flattened_mut(),
+            );
             self.flow.halo.comm().max_each(&mut self.largest_transpiration);
             archive.numbers("fluid.largest_transpiration", &mut self.largest_transpiration);
         }

@@ -35,7 +35,7 @@ pub(crate) struct Discretisation<const D: usize> {
     pub evaluations: u64,
     pub newton_steps: u64,
     pub gradients: Vec<[Record; D]>,
-    widened: Vec<[f64; D]>,
+    pub widened: Vec<[f64; D]>,
 }
 
 impl<const D: usize> Discretisation<D> {
@@ -122,10 +122,12 @@ impl<const D: usize> Discretisation<D> {
         for (index, (wall, velocity)) in self.dual.patches.walls.iter().zip(&self.wall_velocities).enumerate() {
             let (face, state) = (face_at(&self.faces, wall.face), self.state(wall.vertex));
             let residual = &mut self.residuals[wall.vertex];
-            if let Some(shift) = self.transpiration.as_ref().map(|walls| &walls.shifts[index]) {
-                residual.add(1.0, transpiration_flux(self.gas, &state, [&face.normal, &shift.normal], velocity));
-                let slope = self.gradients[wall.vertex].map(|rise| rise.primitive::<D>().pressure);
-                self.extra_loads[index] = face.normal.map(|normal| normal * dot(&slope, &shift.displacement));
+            if let Some(walls) = &self.transpiration {
+                let shift = &walls.shifts[index];
+                let [pressure, passing] = walls.change_over(index, &shift.displacement);
+                residual
+                    .add(1.0, transpiration_flux(self.gas, &state, [&face.normal, &shift.normal], velocity, passing));
+                self.extra_loads[index] = face.normal.map(|normal| normal * pressure);
                 continue;
             }
             residual.add(1.0, moving_wall_flux(state.pressure, stream.pressure, &face, velocity));
@@ -135,6 +137,17 @@ impl<const D: usize> Discretisation<D> {
                 self.extra_loads[index] = momentum;
             }
         }
+    }
+
+    /// Keeps the latest residual's gradients at the walls, for transpiration.
+    pub fn take_wall_slopes(&mut self) {
+        let Some(walls) = &mut self.transpiration else { return };
+        for (slopes, wall) in walls.slopes.iter_mut().zip(&self.dual.patches.walls) {
+            let (rises, normal) =
+                (self.gradients[wall.vertex].map(Record::primitive::<D>), face_at(&self.faces, wall.face).normal);
+            *slopes = [rises.map(|rise| rise.pressure), rises.map(|rise| dot(&rise.velocity, &normal))];
+        }
+        walls.has_slopes = true;
     }
 
     /// The normal on which a wall patch's pressure acts.

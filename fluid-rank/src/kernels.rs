@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::dual::{Dual, FaceBatch, Stencil};
-use crate::euler::{Face, Gas, Limiter, Primitive, dot, extrapolate, roe_flux};
+use crate::euler::{Conserved, Face, Gas, Limiter, Primitive, dot, extrapolate, roe_flux};
 use crate::simd::{BATCH, Batched, Kernel, Lanes, Pack, Record, Row, Table};
 
 /// Weights are widened this many vertices at a time, which is faster than one by one.
@@ -88,23 +88,31 @@ impl<const D: usize> Kernel for Fluxes<'_, D> {
                     normal: load_vector(lanes, &faces.normal, piece),
                     sweep: Pack::load(lanes, &faces.sweep, piece),
                 };
-                let fluxes = Row::from_lanes(lanes, &roe_flux(self.gas, self.slowing, &left, &right, &face));
-
-                let mut residuals = residuals.window(first, count);
-                for lane in 0..L::WIDTH {
-                    let behind = residuals.at(2 * lane);
-                    Row::load(lanes, behind).plus(1.0, &fluxes[lane]).store(behind);
-                    let ahead = residuals.at(2 * lane + 1);
-                    Row::load(lanes, ahead).minus(&fluxes[lane]).store(ahead);
-                }
+                scatter(lanes, &roe_flux(self.gas, self.slowing, &left, &right, &face), residuals.window(first, count));
             }
         }
     }
 }
 
+/// Out of each lane's first end, and into its second.
+#[inline(always)]
+pub(crate) fn scatter<L: Lanes, const D: usize>(
+    lanes: L,
+    flux: &Conserved<Pack<L>, D>,
+    mut residuals: Table<&mut [Record]>,
+) {
+    let fluxes = Row::from_lanes(lanes, flux);
+    for lane in 0..L::WIDTH {
+        let behind = residuals.at(2 * lane);
+        Row::load(lanes, behind).plus(1.0, &fluxes[lane]).store(behind);
+        let ahead = residuals.at(2 * lane + 1);
+        Row::load(lanes, ahead).minus(&fluxes[lane]).store(ahead);
+    }
+}
+
 /// The state at one end of each lane's edge, and the gradient there times the edge.
 #[inline(always)]
-fn gather<L: Lanes, const D: usize>(
+pub(crate) fn gather<L: Lanes, const D: usize>(
     lanes: L,
     states: &Table<&[Record]>,
     gradients: &Table<&[[Record; D]]>,
@@ -133,7 +141,7 @@ fn load_vector<L: Lanes, const D: usize>(lanes: L, components: &[Batched; D], pi
 }
 
 #[inline(always)]
-fn widen<const D: usize>(narrow: &[[f32; BATCH]; D]) -> [Batched; D] {
+pub(crate) fn widen<const D: usize>(narrow: &[[f32; BATCH]; D]) -> [Batched; D] {
     let mut wide = [[0.0; BATCH]; D];
     for k in 0..D {
         for lane in 0..BATCH {

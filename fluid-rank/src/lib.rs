@@ -14,6 +14,7 @@ mod free_stream;
 mod halo;
 mod implicit;
 mod kernels;
+mod linear;
 mod meshing;
 mod motion;
 mod opening;
@@ -29,6 +30,7 @@ mod viscous;
 
 pub use free_stream::FreeStream;
 pub use implicit::Convergence;
+pub use linear::Harmonic;
 pub use meshing::MeshDefaults;
 pub use partition::{StoredPartition, cuts};
 pub use rank::{FluidRank, FluidSize, SurfacePoint};

@@ -7,8 +7,10 @@ use aerolace_common::{Origin, Point, Result};
 use aerolace_coupler::{Fluid, FluidInterface};
 use nalgebra::Vector3;
 
+use crate::explicit::steps_to_fill;
 use crate::free_stream::FreeStream;
 use crate::implicit::Convergence;
+use crate::linear::{Glide, Harmonic};
 use crate::part::{Counts, Part};
 use crate::partition::StoredPartition;
 use crate::settings::{BoundaryKind, FluidSettings};
@@ -115,6 +117,20 @@ impl FluidRank {
         self.fixed_step = step;
     }
 
+    /// Linearises the inviscid flow about its steady state, for these shapes of the interface. That lasts until it next
+    /// settles. For [`Fluid::glide`] they must be the structure's modes, normalised by mass.
+    pub fn linearise(&mut self, shapes: &[Vec<Point>]) -> Result<()> {
+        if self.free_stream.is_viscous() {
+            return Err(self.free_stream.origin.error("only inviscid flow can be linearised", "remove the viscosity"));
+        }
+        self.solver.linearise(shapes).map_err(|error| error.during("fluid"))
+    }
+
+    /// The linearised flow's answer to each shape at `omega` rad/s, solved to a relative `tolerance`.
+    pub fn respond(&mut self, omega: f64, tolerance: f64) -> Result<Vec<Harmonic>> {
+        self.solver.respond(&self.free_stream, omega / self.free_stream.sound_speed(), tolerance)
+    }
+
     /// Makes [`Fluid::settle`] only switch the stream on, for a flow that has no steady state.
     pub fn start_developing(&mut self, is_developing: bool) {
         self.is_developing = is_developing;
@@ -185,7 +201,7 @@ impl FluidRank {
         &self.convergence
     }
 
-    /// How many residuals all calls of [`Fluid::advance`] have evaluated.
+    /// How many residuals all calls of [`Fluid::advance`] have evaluated, and how many products the linearised flow.
     pub fn residual_evaluations(&self) -> u64 {
         self.solver.residual_evaluations()
     }
@@ -281,6 +297,21 @@ impl Fluid for FluidRank {
 
     fn attempt(&mut self, displacement: &[Point], duration: f64) -> Result<bool> {
         self.step(displacement, duration, true)
+    }
+
+    fn glide(&mut self, [displacement, velocity]: [&[Point]; 2], duration: f64) -> Result<f64> {
+        let (speed, density) = (self.free_stream.sound_speed(), self.free_stream.density);
+        let velocity: Vec<Point> = velocity.iter().map(|own| own.map(|x| x / speed)).collect();
+        let subcycles = steps_to_fill(duration, self.fixed_step.unwrap_or(duration));
+        let work = self.solver.glide(&Glide {
+            displacement,
+            velocity: &velocity,
+            duration: duration * speed,
+            subcycles,
+            density,
+        });
+        self.refresh_loads();
+        work.map(|work| work * self.free_stream.pressure_unit()).map_err(|error| error.during("fluid"))
     }
 
     fn save(&mut self) -> Result<()> {

@@ -12,6 +12,7 @@ use crate::euler::{Gas, Primitive};
 use crate::explicit::{Explicit, stable_step, steps_to_fill};
 use crate::free_stream::FreeStream;
 use crate::implicit::{Bdf2, Convergence, converge, develop};
+use crate::linear::{Glide, Harmonic, Linear, primitive_change};
 use crate::motion::MeshMotion;
 use crate::part::Part;
 use crate::settings::{BoundaryKind, FluidSettings, Motion};
@@ -34,6 +35,10 @@ pub(crate) trait Solver {
         may_stop: bool,
     ) -> Result<bool>;
     fn stash(&mut self, is_restoring: bool);
+    fn linearise(&mut self, shapes: &[Vec<Point>]) -> Result<()>;
+    fn respond(&mut self, free_stream: &FreeStream, omega: f64, tolerance: f64) -> Result<Vec<Harmonic>>;
+    /// Returns this rank's share of the work that the change of load has done.
+    fn glide(&mut self, glide: &Glide) -> Result<f64>;
     fn stable_step(&mut self) -> f64;
     fn update_halo(&mut self);
     /// Returns the names of the interface's vertices.
@@ -67,6 +72,9 @@ pub(crate) struct SolverIn<const D: usize, const N: usize> {
     /// The latest steady flow less its free stream: where the next steady solve starts.
     steady_disturbance: Vec<[f32; N]>,
     stash: Stash,
+    linear: Option<Linear<D, N>>,
+    /// While the linearised flow is stepped: its change from the steady one, in conserved variables.
+    disturbance: Vec<Record>,
 }
 
 enum Integrator<const D: usize, const N: usize> {
@@ -107,6 +115,8 @@ impl<const D: usize, const N: usize> SolverIn<D, N> {
             integrator: None,
             steady_disturbance: Vec::new(),
             stash: Stash::default(),
+            linear: None,
+            disturbance: Vec::new(),
         })
     }
 
@@ -130,6 +140,7 @@ impl<const D: usize, const N: usize> SolverIn<D, N> {
 
     /// Sets the states to the free stream plus the stored disturbance, if there is one.
     fn restart_states(&mut self) {
+        (self.linear, self.disturbance) = (None, Vec::new());
         let flow = &mut self.domain.flow;
         let free_stream = Record::from(flow.free_stream());
         flow.states.fill(free_stream);
@@ -159,6 +170,14 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
 
     fn settle(&mut self, displacement: &[Point], askew: Option<&FreeStream>) -> Result<Convergence> {
         self.integrator = None;
+        if askew.is_none() && self.domain.flow.transpiration.as_ref().is_some_and(|walls| !walls.has_slopes) {
+            self.domain.flow.take_wall_slopes();
+            let convergence = self.settle(&vec![[0.0; 3]; displacement.len()], None)?;
+            self.domain.flow.take_wall_slopes();
+            if !self.domain.comm().any(displacement.as_flattened().iter().any(|&x| x != 0.0)) {
+                return Ok(convergence);
+            }
+        }
         let deformed = self.deform(displacement).and_then(|()| self.domain.check_cells());
         self.domain.comm().agree(deformed)?;
         self.domain.largest_transpiration = [0.0; 2];
@@ -207,12 +226,32 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
         }
     }
 
+    fn linearise(&mut self, shapes: &[Vec<Point>]) -> Result<()> {
+        self.linear = None;
+        self.linear = Some(Linear::new(&mut self.domain, &mut self.motion, shapes)?);
+        Ok(())
+    }
+
+    fn respond(&mut self, free_stream: &FreeStream, omega: f64, tolerance: f64) -> Result<Vec<Harmonic>> {
+        self.linear.as_mut().ok_or_else(not_linearised)?.respond(&mut self.domain, free_stream, omega, tolerance)
+    }
+
+    fn glide(&mut self, glide: &Glide) -> Result<f64> {
+        self.disturbance.resize(self.domain.part.points.len(), Record::default());
+        let work =
+            self.linear.as_mut().ok_or_else(not_linearised)?.glide(&mut self.domain, &mut self.disturbance, glide)?;
+        Ok(work * f64::from(self.domain.comm().is_root()))
+    }
+
     fn stable_step(&mut self) -> f64 {
         stable_step(&mut self.domain, self.settings.cfl)
     }
 
     fn update_halo(&mut self) {
         self.domain.flow.halo.update(&mut self.domain.flow.states);
+        if !self.disturbance.is_empty() {
+            self.domain.flow.halo.update(&mut self.disturbance);
+        }
     }
 
     fn persist(&mut self, archive: &mut Archive, origin: &Origin) -> Result<Vec<u64>> {
@@ -221,6 +260,12 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
         domain.identify(archive, &numbering, origin)?;
         domain.persist(archive, &numbering);
         motion.persist(archive, &numbering);
+        if archive.has("fluid.has_glided")
+            && archive.count("fluid.has_glided", (!self.disturbance.is_empty()).into()) == 1
+        {
+            self.disturbance.resize(domain.part.points.len(), Record::default());
+            numbering.records(archive, "fluid.disturbance", N, &mut self.disturbance);
+        }
         let has_stepped = archive.count("fluid.has_stepped", integrator.is_some().into()) == 1;
         if archive.is_restoring() {
             *integrator = has_stepped.then(|| Integrator::new(domain, settings));
@@ -244,7 +289,15 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
     }
 
     fn state(&self, vertex: usize) -> Primitive<f64, 3> {
-        self.domain.flow.states[vertex].primitive()
+        let mut state = self.domain.flow.states[vertex];
+        if let Some(change) = self.disturbance.get(vertex) {
+            state
+                .0
+                .iter_mut()
+                .zip(primitive_change::<D, N>(&self.domain.flow, vertex, change))
+                .for_each(|(own, change)| *own += change);
+        }
+        state.primitive()
     }
 
     fn interface_vertices(&self) -> &[u32] {
@@ -260,7 +313,9 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
     }
 
     fn extra_load(&self, index: usize) -> Point {
-        in_space(self.domain.flow.extra_loads[index])
+        let (own, linear) =
+            (self.domain.flow.extra_loads[index], self.linear.as_ref().map(|linear| linear.extra_load(index)));
+        in_space(linear.map_or(own, |linear| std::array::from_fn(|k| own[k] + linear[k])))
     }
 
     fn largest_transpiration(&self) -> [f64; 2] {
@@ -273,6 +328,17 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
 
     fn energy(&self) -> f64 {
         let Domain { flow, volumes, back_pressure, .. } = &self.domain;
+        if !self.disturbance.is_empty() {
+            // That of sound.
+            let acoustic = |(vertex, volume): (usize, &f64)| {
+                let (state, change) =
+                    (flow.state(vertex), primitive_change::<D, N>(flow, vertex, &self.disturbance[vertex]));
+                let speed_squared: f64 = change[2..].iter().map(|u| u * u).sum();
+                volume / 2.0
+                    * (change[1] * change[1] / (flow.gas.gamma * state.pressure) + state.density * speed_squared)
+            };
+            return volumes.iter().enumerate().map(acoustic).sum();
+        }
         let ambient = flow.gas.energy(&flow.free_stream());
         let excess = |(vertex, volume): (usize, &f64)| volume * (flow.gas.energy(&flow.state(vertex)) - ambient);
         volumes.iter().enumerate().map(excess).sum::<f64>() + (ambient + back_pressure) * self.domain.added_volume
@@ -287,6 +353,11 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
     }
 }
 
-fn in_space<const D: usize>(vector: [f64; D]) -> Point {
+pub(crate) fn in_space<const D: usize>(vector: [f64; D]) -> Point {
     std::array::from_fn(|k| vector.get(k).copied().unwrap_or(0.0))
+}
+
+fn not_linearised() -> Error {
+    Origin::default()
+        .error("the flow has not been linearised", "call `FluidRank::linearise` after the flow has settled")
 }

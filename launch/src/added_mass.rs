@@ -9,6 +9,8 @@ const GAIN: f64 = 10.0;
 const STEPS: usize = 60;
 /// The least share of that gain that the scheme itself must have created.
 const CREATED: f64 = 0.3;
+/// Or the fluid alone takes what is created: this many times the structure's energy, within these steps.
+const FLOOD: (f64, usize) = (4.0, 15);
 
 const DIAGNOSIS: &str = "the coupling scheme itself is feeding this motion, as it does when the added mass of the fluid \
     rivals the structure's own";
@@ -33,7 +35,10 @@ impl AddedMassWatch {
         let is_fed = |&[before, created_before]: &[f64; 2]| {
             before > noise && energy > GAIN * before && created - created_before > CREATED * (energy - before)
         };
-        self.has_run_away |= self.recent.iter().any(is_fed);
+        let late = self.recent.iter().skip(self.recent.len().saturating_sub(FLOOD.1));
+        let [largest, least_created] =
+            late.fold([noise, created], |[a, b], &[energy, created]| [a.max(energy), b.min(created)]);
+        self.has_run_away |= self.recent.iter().any(is_fed) || created - least_created > FLOOD.0 * largest;
     }
 
     pub fn warning(&self) -> Option<String> {

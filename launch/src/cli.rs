@@ -72,6 +72,8 @@ pub enum Command {
     },
     /// Finds where the growth rate crosses zero
     Flutter(Flutter),
+    /// Solves the linearised flow for harmonic motion, and finds flutter in the frequency domain
+    Harmonic(Harmonic),
     /// Measures the costs, and advises scheme, placement and split for a number of ranks
     Plan(Planning),
     /// Runs a scaling study, or writes it as Slurm jobs
@@ -120,6 +122,27 @@ pub struct Flutter {
     /// Reuses the finished runs of the search in the result folder
     #[arg(long)]
     pub resume: bool,
+    /// Estimates the crossing in the frequency domain first, and confirms it with a run on each side
+    #[arg(long)]
+    pub harmonic: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Harmonic {
+    pub case: PathBuf,
+    /// Searches this key, as flutter does [default: dynamic pressures up to four times the case's]
+    #[arg(long, value_name = "KEY", requires_all = ["from", "to"])]
+    pub vary: Option<String>,
+    #[arg(long, value_name = "A", allow_negative_numbers = true, requires = "vary")]
+    pub from: Option<f64>,
+    #[arg(long, value_name = "B", allow_negative_numbers = true, requires = "vary")]
+    pub to: Option<f64>,
+    /// Traces a boundary over these values. Several lists of equal length advance together
+    #[arg(long, value_name = "KEY=V1,V2,…", requires = "vary")]
+    pub over: Vec<String>,
+    /// The relative precision wanted of the crossing
+    #[arg(long, default_value_t = 0.001)]
+    pub tolerance: f64,
 }
 
 #[derive(Debug, Args)]

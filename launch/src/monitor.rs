@@ -27,7 +27,7 @@ pub struct Monitor<'a> {
 impl<'a> Monitor<'a> {
     pub fn new(simulation: &Simulation, settings: &'a Settings) -> Self {
         let modes = simulation.structure_facts.as_ref().map_or(0, |facts| facts.omegas.len());
-        let dimension = simulation.fluid_facts.as_ref().map_or(3, |(size, _)| size.dimension);
+        let dimension = simulation.dimension();
         Self { settings, dimension, sums: vec![0.0; OBSERVED + 3 * settings.probes.len() + modes], kept: Vec::new() }
     }
 

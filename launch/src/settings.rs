@@ -11,6 +11,7 @@ use aerolace_fluid_rank::{FluidSettings, FreeStream, MeshDefaults};
 use aerolace_structure_rank::StructureSettings;
 
 use crate::checkpoints::LongRun;
+use crate::frequency::HarmonicSettings;
 use crate::placement::{ParallelSettings, Placement};
 use crate::prescribed::{Kind, MotionSettings};
 
@@ -30,6 +31,7 @@ pub struct Needs {
 
 impl Needs {
     pub const NOTHING: Self = Self { fluid: false, structure: false, coupling: false };
+    pub const BOTH_FIELDS: Self = Self { fluid: true, structure: true, coupling: false };
     pub const EVERYTHING: Self = Self { fluid: true, structure: true, coupling: true };
 }
 
@@ -42,6 +44,7 @@ pub struct Settings {
     pub motion: Option<MotionSettings>,
     pub transfer: TransferSettings,
     pub coupling: Option<Coupling>,
+    pub harmonic: HarmonicSettings,
     pub initial: Initial,
     pub parallel: ParallelSettings,
     pub probes: Vec<Probe>,
@@ -57,6 +60,7 @@ pub struct Coupling {
     /// Enough to reach `coupling.end`.
     pub steps: usize,
     pub subcycles: Option<usize>,
+    pub scheme_origin: Origin,
     pub step_origin: Origin,
     pub subcycles_origin: Origin,
 }
@@ -118,7 +122,26 @@ pub fn state_dimension(world: &Comm, case: &mut Case) -> Result<()> {
 
 impl Settings {
     pub fn is_implicit(&self) -> bool {
-        self.flow.as_ref().is_some_and(|(_, fluid)| fluid.is_implicit())
+        self.flow.as_ref().is_some_and(|(_, fluid)| fluid.is_implicit()) || self.is_linearised()
+    }
+
+    /// Whether a run steps the linearised flow.
+    pub fn is_linearised(&self) -> bool {
+        self.motion.is_none() && self.coupling.as_ref().is_some_and(|coupling| coupling.scheme.is_linearised())
+    }
+
+    /// Of a case that has been read with a fluid.
+    pub fn stream(&self) -> &FreeStream {
+        &self.flow.as_ref().expect("the command needs the fluid").0
+    }
+
+    pub fn need_inviscid(&self, user: &str) -> Result<()> {
+        let refuse = |_| {
+            Origin::default()
+                .key("flow")
+                .error(format!("{user} linearises inviscid flow alone"), "remove the viscosity")
+        };
+        self.flow.as_ref().filter(|(stream, _)| stream.is_viscous()).map(refuse).map_or(Ok(()), Err)
     }
 
     pub fn read(case: &Case, needs: Needs) -> Result<Self> {
@@ -159,6 +182,7 @@ impl Settings {
             structure,
             transfer: TransferSettings::read(&root.table("coupling")?)?,
             coupling,
+            harmonic: HarmonicSettings::read(&root.table("harmonic")?)?,
             parallel: ParallelSettings::read(&root.table("parallel")?)?,
             probes: read_probes(&root)?,
             output: Output {
@@ -195,6 +219,14 @@ impl Settings {
             return Err(coupling
                 .origin("scheme")
                 .error("an explicit fluid has no nonlinear loop to iterate inside", remedy));
+        }
+        if self.is_linearised() {
+            self.need_inviscid("this scheme")?;
+            if self.initial.is_developing {
+                return Err(coupling
+                    .origin("scheme")
+                    .error("this scheme needs a steady flow to linearise", "remove `initial.flow`"));
+            }
         }
         let Some(motion) = &self.motion else { return Ok(()) };
         match (matches!(motion.kind, Kind::Mode(_)), self.structure.is_some()) {
@@ -272,6 +304,7 @@ impl Coupling {
             scheme,
             step,
             steps: steps as usize,
+            scheme_origin: section.origin("scheme"),
             step_origin: section.origin("step"),
             subcycles_origin: section.origin("subcycles"),
         })

@@ -15,12 +15,13 @@ use crate::console::{counted, rounded};
 use crate::failure;
 use crate::placement::{Groups, stored_partition};
 use crate::prescribed::{Kind, MotionSettings, Prescribed};
-use crate::settings::{Coupling, Settings};
+use crate::settings::{Coupling, Initial, Settings};
 
 /// A probe further from the structure than this share of its size is a mistake.
 const STRAY_PROBE: f64 = 0.1;
 /// Higher modes seldom move enough for the whole mesh to follow them.
 const ANTICIPATED_MODES: usize = 12;
+const MOST_IMPULSIVE_MODES: usize = 60;
 
 pub struct Simulation {
     pub world: Comm,
@@ -150,7 +151,17 @@ impl Simulation {
             Some(kept) => self.structure.insert(kept),
             None => self.structure.insert(StructureRank::new(comm, structure_settings)?),
         };
-        let omegas = structure.modes(settings.output.modes)?;
+        // The linearised scheme inverts the mass through the modes, so it needs them all.
+        let dofs = structure.size().dofs;
+        if let Some(coupling) =
+            settings.coupling.as_ref().filter(|_| settings.is_linearised() && dofs > MOST_IMPULSIVE_MODES)
+        {
+            let problem = format!("this scheme needs a rigid or modal structure, and this one has {dofs} unknowns");
+            return Err(coupling
+                .scheme_origin
+                .error(problem, "keep its first modes alone, as with `structure.modes = 10`"));
+        }
+        let omegas = structure.modes(if settings.is_linearised() { dofs } else { settings.output.modes })?;
         let size = structure.size();
         Ok(Some(StructureFacts {
             dofs: size.dofs,
@@ -253,7 +264,30 @@ impl Simulation {
             None => self.coupled(|coupler, fields| coupler.start(fields)),
         };
         self.fluid.iter_mut().for_each(|fluid| fluid.start_developing(false));
-        started.map_err(|error| error.during("before step 1"))
+        started.and_then(|()| self.linearise_for_stepping(settings)).map_err(|error| error.during("before step 1"))
+    }
+
+    /// As [`Simulation::start`], but the flow is steady and the structure undisturbed.
+    pub fn settle(&mut self, settings: &Settings) -> Result<()> {
+        let initial = Initial { mode: None, is_developing: false, ..settings.initial.clone() };
+        self.start(&Settings { initial, coupling: None, ..settings.clone() })
+    }
+
+    pub fn linearise(&mut self, shapes: &[Vec<Point>]) -> Result<()> {
+        self.world.agree(self.fluid.as_mut().map_or(Ok(()), |fluid| fluid.linearise(shapes)))
+    }
+
+    /// Does nothing unless the scheme needs it.
+    pub fn linearise_for_stepping(&mut self, settings: &Settings) -> Result<()> {
+        if !settings.is_linearised() {
+            return Ok(());
+        }
+        let shapes = self.interface_modes(usize::MAX);
+        self.linearise(&shapes)
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.fluid_facts.as_ref().map_or(3, |(size, _)| size.dimension)
     }
 
     /// Takes the `step` that ends at `time`.

@@ -95,6 +95,7 @@ impl<'a> Stepping<'a> {
         // Before the flow is restored: a fixed step that has served so far is not judged again.
         let planned = simulation.plan_subcycles(stepping.coupling, settings.is_implicit())?;
         stepping.persist(simulation, archive, origin)?;
+        simulation.linearise_for_stepping(settings)?;
         if stepping.coupling.subcycles.is_some() {
             stepping.subcycles = planned;
         }
@@ -214,7 +215,7 @@ impl<'a> Stepping<'a> {
     fn write(&mut self, simulation: &mut Simulation) -> Result<()> {
         let _span = info_span!("output").entered();
         let (time, every) = (self.time(), self.settings.output.every);
-        if self.coupling.scheme.is_staggered() {
+        if self.coupling.scheme.is_staggered() && !self.coupling.scheme.is_linearised() {
             let [energy, .., created] = self.monitor.row(0, 0.0).energies;
             self.added_mass.record(energy, created, self.record.round_off_energy);
         }

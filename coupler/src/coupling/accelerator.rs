@@ -5,20 +5,17 @@ use std::collections::VecDeque;
 use aerolace_common::Point;
 use aerolace_common::checkpoint::Archive;
 use aerolace_common::comm::Comm;
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
 use super::points::{set, sum};
 use crate::iteration::{Acceleration, Iteration};
 
 /// IQN-ILS (Degroote, Bathe and Vierendeels, 2009) keeps at most this many differences, from this many steps.
 const MOST_COLUMNS: usize = 50;
-fn oldest() -> usize {
-    std::env::var("OLD").map_or(15, |x| x.parse().unwrap())
-}
-/// A difference is dropped if newer ones span all but this share of it.
-fn filter() -> f64 {
-    std::env::var("FILTER").map_or(1e-2, |x| x.parse().unwrap())
-}
+const OLDEST: usize = 15;
+/// A difference is trusted to this share of itself, and to this much less for each step of its age: the fields are
+/// solved to a tolerance, and they change. Least squares that took it as exact would magnify that noise.
+const NOISE: [f64; 2] = [0.03, 0.01];
 
 /// Between two successive iterations of one step.
 #[derive(Clone)]
@@ -42,7 +39,7 @@ impl Accelerator {
     pub fn begin_step(&mut self) {
         self.latest = None;
         self.columns.iter_mut().for_each(|column| column.age += 1);
-        self.columns.retain(|column| column.age <= oldest());
+        self.columns.retain(|column| column.age <= OLDEST);
     }
 
     /// Collective over the ranks that own points.
@@ -82,33 +79,23 @@ impl Accelerator {
         set(trial, |i, k| answer[i][k] - kept * mismatch[i][k] - change(i, k));
     }
 
-    /// The sum of the columns' mismatches that comes closest to the latest. R of their QR factors is found from their
-    /// products, which takes one reduction, and shows which columns add nothing.
-    fn least_squares(&mut self, wetted: &Comm) -> Vec<f64> {
+    /// The sum of the columns' mismatches that comes closest to the latest. Their products take one reduction.
+    fn least_squares(&self, wetted: &Comm) -> Vec<f64> {
         let (count, Some(latest)) = (self.columns.len(), &self.latest) else { return Vec::new() };
         let vector = |index: usize| &self.columns.get(index).unwrap_or(latest).mismatch;
         let mut products =
-            DMatrix::from_fn(count, count + 1, |a, b| if a <= b { product(vector(a), vector(b)) } else { 0.0 });
+            DMatrix::from_fn(count + 1, count, |a, b| if a >= b { product(vector(a), vector(b)) } else { 0.0 });
         wetted.sum_each(products.as_mut_slice());
-        let (mut kept, mut factor) = (Vec::new(), DMatrix::zeros(count, count));
-        let mut along = DVector::zeros(count);
-        for column in 0..=count {
-            along.fill(0.0);
-            for (row, &other) in kept.iter().enumerate() {
-                along[row] = (products[(other, column)] - factor.column(row).dot(&along)) / factor[(row, row)];
-            }
-            let Some(&whole) = products.get((column, column)) else { break };
-            let rest = whole - along.norm_squared();
-            if rest > filter().powi(2) * whole {
-                along[kept.len()] = rest.sqrt();
-                factor.set_column(kept.len(), &along);
-                kept.push(column);
-            }
+        if (0..count).all(|index| products[(index, index)] == 0.0) {
+            return Vec::new();
         }
-        let mut index = 0..;
-        self.columns.retain(|_| index.next().is_some_and(|index| kept.contains(&index)));
-        let weights = factor.view((0, 0), (kept.len(), kept.len())).solve_upper_triangular(&along.rows(0, kept.len()));
-        weights.map_or(Vec::new(), |weights| weights.as_slice().to_vec())
+        for (index, column) in self.columns.iter().enumerate() {
+            let square = &mut products[(index, index)];
+            *square =
+                if *square > 0.0 { *square * (1.0 + (NOISE[0] + NOISE[1] * column.age as f64).powi(2)) } else { 1.0 };
+        }
+        let factors = products.rows(0, count).into_owned().cholesky();
+        factors.map_or(Vec::new(), |factors| factors.solve(&products.row(count).transpose()).as_slice().to_vec())
     }
 
     /// Between two steps, on a rank that owns points.

@@ -57,6 +57,17 @@ impl Accounts {
         vectors(archive, points, lists);
     }
 
+    pub fn steady_load(&self) -> &[Point] {
+        &self.steady_load
+    }
+
+    /// Work of the unsteady load that no displacement shows.
+    pub fn exchanged(&mut self, given: f64, received: f64) {
+        self.sums.given += given;
+        self.sums.received += received;
+        self.sums.created += received - given;
+    }
+
     pub fn fluid_moved(&mut self, from: &[Point], to: &[Point], mean_load: &[Point]) {
         let [whole, unsteady] = self.work(from, to, mean_load);
         self.sums.given += whole;

@@ -5,7 +5,9 @@
 
 use aerolace_common::Result;
 
-use super::{Coupler, Fields};
+use super::points::{set, sum};
+use super::{Coupler, Fields, History};
+use crate::Fluid;
 use crate::scheme::{Correction, Order, Sample};
 
 impl Coupler {
@@ -22,6 +24,7 @@ impl Coupler {
                 self.together(fields, self.step)
             }
             Order::Outer | Order::Inner => self.strongly(fields),
+            Order::Impulsive => self.by_impulse(fields),
             Order::Together => {
                 self.predict();
                 self.sample(fields, self.scheme.sample, self.scheme.correction);
@@ -49,6 +52,29 @@ impl Coupler {
         self.send_load();
         self.advance_structure(fields)?;
         self.fetch_motion(fields);
+        Ok(())
+    }
+
+    /// The steady load is left out of the impulse, and acts through the structure's own step.
+    fn by_impulse(&mut self, fields: &mut Fields) -> Result<()> {
+        self.predict();
+        let (history, steady, step) = (&mut self.history, self.accounts.steady_load().to_vec(), self.step);
+        let given =
+            fields.on_fluid(|fluid| fluid.glide([&history.displacement, &history.velocity], step)).transpose()?;
+        let mean = fields.fluid.as_deref().map_or(&[][..], Fluid::mean_load);
+        set(&mut history.load, |i, k| mean[i][k] - steady[i][k]);
+        self.send_load();
+        fields.on_structure(|structure| structure.kick(&self.nodal_load, step)).transpose()?;
+        self.fetch_motion(fields);
+        let History { load, velocity, earlier_velocity, .. } = &mut self.history;
+        let received = sum(load.len(), |i, k| step * load[i][k] * (velocity[i][k] + earlier_velocity[i][k]) / 2.0);
+        self.accounts.exchanged(given.unwrap_or(0.0), received);
+
+        load.copy_from_slice(&steady);
+        self.send_load();
+        self.advance_structure(fields)?;
+        self.fetch_motion(fields);
+        self.accounts.fluid_moved(&self.history.earlier_displacement, &self.history.displacement, &steady);
         Ok(())
     }
 

@@ -63,9 +63,6 @@ impl Coupler {
         ];
         info_span!("wait").in_scope(|| self.world.sum_each(&mut sums));
         let [mismatch, moved, turned, displaced, unsolved] = sums.map(f64::sqrt);
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!("couple {iteration} {:.2e} {unsolved}", mismatch / moved.max(turned));
-        }
         if !sums.iter().all(|sum| sum.is_finite()) {
             let remedy = "use `coupling.acceleration = \"iqn-ils\"`, or lower `coupling.relaxation` or `coupling.step`";
             return Err(Error::computation(

@@ -122,6 +122,11 @@ impl<const D: usize> Metrics<D> {
         is_upright
     }
 
+    /// The rate at which a face's normal changes with τ, at the start.
+    pub fn turn(&self, face: usize) -> [f64; D] {
+        self.changes[face / BATCH][0].normal.map(|normal| normal[face % BATCH])
+    }
+
     /// Puts other faces in force. `faces` must be as this or [`Metrics::update`] left them.
     pub fn evaluate(
         &mut self,

@@ -15,7 +15,7 @@ use std::ops::Range;
 use aerolace_common::partition::Graph;
 use aerolace_common::{Origin, Result};
 
-pub(crate) use boundary::Patches;
+pub(crate) use boundary::{Patches, Wall};
 pub(crate) use metrics::{Ends, FaceBatch, Metrics, TimeWeights, face_at};
 pub(crate) use stencil::Stencil;
 pub(crate) use walls::WallMotion;

@@ -2,6 +2,7 @@
 
 use super::pieces::{Mover, mean, of_corner};
 use super::{Dual, Ends, TimeWeights};
+use crate::euler::dot;
 use crate::part::Part;
 
 /// Where a wall patch would be now.
@@ -15,12 +16,20 @@ pub(crate) struct WallMotion<const D: usize> {
     /// For each patch and axis, the coefficients of its normal in τ.
     normals: Vec<[[f64; 3]; D]>,
     pub shifts: Vec<Shift<D>>,
+    /// For each patch, the gradients of p and of u·n₀ in the steady flow past the undisplaced wall.
+    pub slopes: Vec<[[f64; D]; 2]>,
+    pub has_slopes: bool,
 }
 
 impl<const D: usize> WallMotion<D> {
     pub fn new(dual: &Dual<D>) -> Self {
         let (count, zero) = (dual.patches.walls.len(), [0.0; D]);
-        Self { normals: vec![[[0.0; 3]; D]; count], shifts: vec![Shift { normal: zero, displacement: zero }; count] }
+        Self {
+            normals: vec![[[0.0; 3]; D]; count],
+            shifts: vec![Shift { normal: zero, displacement: zero }; count],
+            slopes: vec![[zero; 2]; count],
+            has_slopes: false,
+        }
     }
 
     pub fn measure(&mut self, dual: &Dual<D>, part: &Part, [from, to]: Ends<D>) {
@@ -45,6 +54,16 @@ impl<const D: usize> WallMotion<D> {
                 (0..D).for_each(|k| (0..3).for_each(|power| sums[k][power] += piece[power].normal[k]));
             }
         }
+    }
+
+    /// How much p and u·n₀ of that flow change over a displacement from a patch.
+    pub fn change_over(&self, wall: usize, displacement: &[f64; D]) -> [f64; 2] {
+        self.slopes[wall].map(|slope| dot(&slope, displacement))
+    }
+
+    /// The rate at which a patch's normal changes with τ, at the start.
+    pub fn turn(&self, wall: usize) -> [f64; D] {
+        self.normals[wall].map(|coefficients| coefficients[1])
     }
 
     pub fn place(&mut self, dual: &Dual<D>, [from, to]: Ends<D>, weights: TimeWeights) {

@@ -17,6 +17,26 @@ pub(crate) struct Conserved<T, const D: usize> {
     pub momentum: [T; D],
 }
 
+impl<T: Copy, const D: usize> Primitive<T, D> {
+    /// From a function of the variables' numbers: density, pressure, then velocity.
+    #[inline(always)]
+    pub fn from_fn(variable: impl Fn(usize) -> T) -> Self {
+        Self { density: variable(0), pressure: variable(1), velocity: std::array::from_fn(|k| variable(2 + k)) }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, variable: usize) -> T {
+        if variable < 2 { [self.density, self.pressure][variable] } else { self.velocity[variable - 2] }
+    }
+}
+
+impl<T: Copy, const D: usize> Conserved<T, D> {
+    #[inline(always)]
+    pub fn at(&self, equation: usize) -> T {
+        if equation < 2 { [self.mass, self.energy][equation] } else { self.momentum[equation - 2] }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Gas {
     pub gamma: f64,

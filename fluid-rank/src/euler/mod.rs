@@ -6,10 +6,12 @@ mod flux;
 mod gas;
 mod real;
 mod reconstruction;
+mod tangent;
 mod wall;
 
 pub(crate) use flux::{Face, Upwinding, roe_flux, upwinding};
 pub(crate) use gas::{Conserved, Gas, Primitive};
 pub(crate) use real::{Real, dot};
 pub(crate) use reconstruction::{Limiter, extrapolate};
+pub(crate) use tangent::Tangent;
 pub(crate) use wall::{moving_wall_flux, transpiration_flux};

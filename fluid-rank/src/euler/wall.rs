@@ -19,16 +19,18 @@ pub(crate) fn moving_wall_flux<T: Real, const D: usize>(
 }
 
 /// The wall stays where its normal is `at_rest`, and lets gas through at g = u·n₀ − (u − V)·n, as if it had the normal
-/// `displaced` and this `velocity` (Fanion, Fernández and Le Tallec, INRIA RR-3879).
+/// `displaced` and this `velocity` (Fanion, Fernández and Le Tallec, INRIA RR-3879). `passing` is how much
+/// larger u·n₀ is where the wall should be. Without it, a cylinder that turned about its axis would blow and suck.
 #[inline(always)]
 pub(crate) fn transpiration_flux<T: Real, const D: usize>(
     gas: Gas,
     state: &Primitive<T, D>,
     [at_rest, displaced]: [&[T; D]; 2],
     velocity: &[T; D],
+    passing: T,
 ) -> Conserved<T, D> {
     let turn: [T; D] = std::array::from_fn(|k| displaced[k] - at_rest[k]);
-    let through = dot(velocity, displaced) - dot(&state.velocity, &turn);
+    let through = dot(velocity, displaced) - dot(&state.velocity, &turn) - passing;
     let mass = state.density * through;
     Conserved {
         mass,

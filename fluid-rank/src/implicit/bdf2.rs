@@ -21,9 +21,9 @@ const STEPS_PER_FACTORISATION: usize = 20;
 const SLOW_STEPS_PER_FACTORISATION: usize = 4;
 /// A step that is taken again cuts the defect that its changed motion causes to this share at least. Otherwise the
 /// coupling would see the solver's tolerance instead of the flow's answer.
-fn repeat_tolerance() -> f64 {
-    std::env::var("RT").map_or(0.03, |x| x.parse().unwrap())
-}
+const REPEAT_TOLERANCE: f64 = 0.03;
+/// One iteration of several may cut it by only this, if that meets the tolerance.
+const LAST_TOLERANCE: f64 = 0.3;
 
 /// How an earlier try at the same step ended.
 struct Try<const N: usize> {
@@ -193,9 +193,8 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
         };
         let enough = (self.tolerance * reference.max(defect)).max(round_off(&domain.flow));
         let target = match (may_stop, self.is_repeating) {
-            (true, _) => (repeat_tolerance() * defect)
-                .max(enough.min(std::env::var("RM").map_or(0.3, |x| x.parse::<f64>().unwrap()) * defect)),
-            (false, true) => enough.min(repeat_tolerance() * defect),
+            (true, _) => enough.min(LAST_TOLERANCE * defect).max(REPEAT_TOLERANCE * defect),
+            (false, true) => enough.min(REPEAT_TOLERANCE * defect),
             (false, false) => self.tolerance * reference,
         };
         let (defect, is_reached) = self.iterate(domain, defect, target, if may_stop { 1 } else { MOST_NEWTON_STEPS });
@@ -234,9 +233,6 @@ impl<const D: usize, const N: usize> Bdf2<D, N> {
             }
             let damping = newton.step(flow, defect, cfl, (0.7 * target / defect).clamp(0.01, 0.5));
             let before = std::mem::replace(&mut defect, newton.defect(flow));
-            if std::env::var_os("TRACE").is_some() {
-                eprintln!("newton {iteration} {before:.2e} {defect:.2e} {target:.2e} ev {}", flow.evaluations);
-            }
             if defect < 100.0 * round_off(flow) && defect > 0.5 * before {
                 return (defect, true);
             }

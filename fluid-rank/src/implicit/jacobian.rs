@@ -1,6 +1,7 @@
 //! The Jacobian of the first-order residual, with Roe's dissipation matrix held fixed.
 
-use super::ilu::{Block, Ilu};
+use super::blocks::Block;
+use super::ilu::Ilu;
 use crate::discretisation::Discretisation;
 use crate::dual::face_at;
 use crate::euler::{Face, Gas, Primitive, Upwinding, dot, upwinding};
@@ -12,11 +13,11 @@ const ENTROPY_FIX: f64 = 0.3;
 
 /// Fills `matrix` with diag(scales)·(diag(shifts) + ∂R/∂W), for the states of the latest residual. The rows of momentum
 /// are also divided by the flow's pace.
-pub(super) fn assemble<const D: usize, const N: usize>(
+pub(crate) fn assemble<const D: usize, const N: usize, const K: usize>(
     flow: &Discretisation<D>,
-    shifts: impl Fn(usize) -> f64,
+    shifts: impl Fn(usize) -> [f64; K],
     scales: &[f64],
-    matrix: &mut Ilu<N>,
+    matrix: &mut Ilu<N, K>,
 ) {
     matrix.clear();
     flow.set.compile(
@@ -39,23 +40,25 @@ pub(super) fn assemble<const D: usize, const N: usize>(
         let vertex = sliding.vertex as usize;
         matrix.for_each_in_row(vertex, |block| {
             for column in block {
-                let projected = sliding.project(std::array::from_fn(|k| column[2 + k].into()));
-                (0..D).for_each(|k| column[2 + k] = projected[k] as f32);
+                let projected = sliding.project(std::array::from_fn(|k| column[2 + k][0].into()));
+                (0..D).for_each(|k| column[2 + k][0] = projected[k] as f32);
             }
         });
         let diagonal = matrix.block(vertex, vertex).expect("the diagonal is in the pattern");
         for (row, column) in (0..D * D).map(|entry| (entry / D, entry % D)) {
-            diagonal[2 + column][2 + row] += (f64::from(row == column) - sliding.projector[row][column]) as f32;
+            diagonal[2 + column][2 + row][0] += (f64::from(row == column) - sliding.projector[row][column]) as f32;
         }
     }
 
     for (vertex, scale) in scales.iter().enumerate() {
         let diagonal = matrix.block(vertex, vertex).expect("the diagonal is in the pattern");
-        (0..N).for_each(|k| diagonal[k][k] += (scale * shifts(vertex)) as f32);
+        for (part, shift) in shifts(vertex).into_iter().enumerate() {
+            (0..N).for_each(|k| diagonal[k][k][part] += (scale * shift) as f32);
+        }
         if flow.slowing.is_some() {
             let weight = flow.pace().recip() as f32;
             matrix.for_each_in_row(vertex, |block| {
-                block.iter_mut().flat_map(|column| &mut column[2..]).for_each(|entry| *entry *= weight);
+                block.iter_mut().flat_map(|column| column[2..].as_flattened_mut()).for_each(|entry| *entry *= weight);
             });
         }
     }
@@ -63,7 +66,7 @@ pub(super) fn assemble<const D: usize, const N: usize>(
 
 /// Visits the terms of ∂R/∂W in the owned rows: a row, a column, a factor and a block by columns.
 #[inline(always)]
-pub(crate) fn for_each_block<const D: usize, const N: usize>(
+fn for_each_block<const D: usize, const N: usize>(
     flow: &Discretisation<D>,
     mut visit: impl FnMut(usize, usize, f64, &[[f64; N]; N]),
 ) {
@@ -159,17 +162,17 @@ fn opening_derivative<const D: usize, const N: usize>(flow: &Discretisation<D>, 
 }
 
 #[inline(always)]
-fn add<const N: usize>(block: &mut Block<N>, factor: f64, terms: &[[f64; N]; N]) {
+fn add<const N: usize, const K: usize>(block: &mut Block<N, K>, factor: f64, terms: &[[f64; N]; N]) {
     block
         .as_flattened_mut()
         .iter_mut()
         .zip(terms.as_flattened())
-        .for_each(|(entry, term)| *entry += (factor * term) as f32);
+        .for_each(|(entry, term)| entry[0] += (factor * term) as f32);
 }
 
 /// In the order of the unknowns: mass, energy, momentum.
 #[inline(always)]
-pub(super) fn join<const D: usize, const N: usize>(mass: f64, energy: f64, momentum: &[f64; D]) -> [f64; N] {
+pub(crate) fn join<const D: usize, const N: usize>(mass: f64, energy: f64, momentum: &[f64; D]) -> [f64; N] {
     let mut joined = [mass; N];
     joined[1] = energy;
     joined[2..].copy_from_slice(momentum);
@@ -177,7 +180,7 @@ pub(super) fn join<const D: usize, const N: usize>(mass: f64, energy: f64, momen
 }
 
 #[inline(always)]
-fn pressure_derivative<const D: usize, const N: usize>(gas: Gas, state: &Primitive<f64, D>) -> [f64; N] {
+pub(crate) fn pressure_derivative<const D: usize, const N: usize>(gas: Gas, state: &Primitive<f64, D>) -> [f64; N] {
     let factor = gas.gamma - 1.0;
     join(0.5 * factor * dot(&state.velocity, &state.velocity), factor, &state.velocity.map(|u| -factor * u))
 }

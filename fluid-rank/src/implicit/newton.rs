@@ -3,12 +3,16 @@
 use aerolace_common::comm::Comm;
 
 use super::gmres::Gmres;
-use super::ilu::{Ilu, Wide};
+use super::ilu::Ilu;
 use super::jacobian::{self, join};
 use crate::discretisation::Discretisation;
 use crate::euler::Conserved;
 use crate::simd::{InstructionSet, Record};
 
+/// A vertex's values, padded to fill a register.
+type Wide = [f32; 8];
+
+const MOST_PRODUCTS: usize = 40;
 /// The largest change of any variable in a finite difference: about the root of the precision.
 const PROBE: f64 = 1e-7;
 /// No vertex's density or pressure changes by more than this fraction in one Newton step.
@@ -33,8 +37,8 @@ pub(super) struct Newton<const D: usize, const N: usize> {
     weights: [f64; N],
     residuals: Vec<[f64; N]>,
     vertices_everywhere: f64,
-    matrix: Ilu<N>,
-    gmres: Gmres,
+    matrix: Ilu<N, 1>,
+    gmres: Gmres<1>,
     correction: Vec<[f32; N]>,
     direction: Vec<Wide>,
 }
@@ -53,7 +57,7 @@ impl<const D: usize, const N: usize> Newton<D, N> {
             residuals: vec![[0.0; N]; owned],
             vertices_everywhere: flow.halo.comm().sum(owned as f64),
             matrix: Ilu::new(&flow.dual.stencil),
-            gmres: Gmres::new(flow.set, N * owned),
+            gmres: Gmres::new(flow.set, N * owned, MOST_PRODUCTS),
             correction: vec![[0.0; N]; owned],
             direction: vec![Wide::default(); owned],
         };
@@ -111,11 +115,11 @@ impl<const D: usize, const N: usize> Newton<D, N> {
     pub fn factorise(&mut self, flow: &Discretisation<D>, cfl: f64) {
         jacobian::assemble(
             flow,
-            |vertex| self.inertias[vertex] + self.rates[vertex] / cfl,
+            |vertex| [self.inertias[vertex] + self.rates[vertex] / cfl],
             &self.scales,
             &mut self.matrix,
         );
-        self.matrix.factorise();
+        self.matrix.factorise(flow.set);
     }
 
     /// Corrects the unknowns from the latest `defect`. The flow's states are stale until the next one.
@@ -128,7 +132,7 @@ impl<const D: usize, const N: usize> Newton<D, N> {
         }
         let Self { unknowns, inertias, rates, scales, weights, residuals, matrix, direction, .. } = self;
         self.gmres.solve(&comm, self.correction.as_flattened_mut(), tolerance, |input, output| {
-            matrix.solve(flow.set, input.as_chunks().0, direction);
+            matrix.solve(flow.set, input, direction);
             let probe = PROBE / comm.max(largest::<N>(flow.set, direction).into());
             for (vertex, (unknown, direction)) in unknowns.iter().zip(&*direction).enumerate() {
                 flow.states[vertex] =
@@ -147,7 +151,7 @@ impl<const D: usize, const N: usize> Newton<D, N> {
                 }
             }
         });
-        self.matrix.solve(flow.set, &self.correction, &mut self.direction);
+        self.matrix.solve(flow.set, self.correction.as_flattened(), &mut self.direction);
         flow.newton_steps += 1;
 
         let mut damping = 1.0_f64;

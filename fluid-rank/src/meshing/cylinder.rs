@@ -11,9 +11,9 @@ use super::draft::Draft;
 use super::spacing::{Grading, refined};
 
 // At refine 1, and in diameters.
-const CELLS_ROUND: f64 = 88.0;
-const FIRST_LAYER: f64 = 0.02;
-const GROWTH: f64 = 1.1;
+const CELLS_ROUND: f64 = 132.0;
+const FIRST_LAYER: f64 = 0.0133;
+const GROWTH: f64 = 1.066;
 const EXTENT: f64 = 50.0;
 /// The rays are closer than the mean by this share in the wake, and as much further apart upstream.
 const WAKE_CLUSTERING: f64 = 0.45;

@@ -89,17 +89,24 @@ impl<const D: usize> MeshMotion<D> {
 
     /// Collective. Adds these shapes of the interface to the basis.
     pub fn anticipate(&mut self, part: &Part, shapes: &[Vec<Point>]) -> Result<()> {
-        let mut scratch = vec![[0.0; D]; part.points.len()];
-        for shape in shapes {
-            let size = self.halo.comm().max(shape.as_flattened().iter().fold(0.0, |size, x| x.abs().max(size)));
-            let height = self.halo.comm().min(self.driven.iter().fold(f64::MAX, |least, own| own.height.min(least)));
-            if size > 0.0 {
-                let small: Vec<Point> = shape.iter().map(|point| point.map(|x| x / size * height)).collect();
-                self.cover(part, &small, &mut scratch)?;
-            }
-        }
+        shapes.iter().try_for_each(|shape| self.follow(part, shape, true).map(drop))?;
         self.solver.take_if(|_| self.is_large);
         Ok(())
+    }
+
+    /// Collective. The displacement of the whole mesh, or of the walls alone, for a shape that has been shrunk to the
+    /// height of a cell; and the factor that it was shrunk by.
+    pub fn follow(&mut self, part: &Part, shape: &[Point], is_whole: bool) -> Result<(Vec<[f64; D]>, f64)> {
+        let size = self.halo.comm().max(shape.as_flattened().iter().fold(0.0, |size, x| x.abs().max(size)));
+        let height = self.halo.comm().min(self.driven.iter().fold(f64::MAX, |least, own| own.height.min(least)));
+        let scale = if size > 0.0 { size / height } else { 1.0 };
+        let small: Vec<Point> = shape.iter().map(|point| point.map(|x| x / scale)).collect();
+        let mut displacement = vec![[0.0; D]; part.points.len()];
+        match is_whole {
+            true => self.solve(part, &small, &mut displacement)?,
+            false => self.move_walls(&small, &mut displacement),
+        }
+        Ok((displacement, scale))
     }
 
     /// Finds the coefficients of `driven`, with a new solution if it needs one.

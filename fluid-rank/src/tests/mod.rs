@@ -21,10 +21,10 @@ use crate::meshing::{MeshDefaults, MeshSettings};
 use crate::part::Part;
 use crate::settings::BoundaryKind;
 
-const GAS: Gas = Gas { gamma: 1.4 };
+pub(crate) const GAS: Gas = Gas { gamma: 1.4 };
 
 /// The unit square or cube, with the boundaries left, right and sides.
-fn block(dimension: usize, elements: &str, along: usize, across: usize) -> Mesh {
+pub(crate) fn block(dimension: usize, elements: &str, along: usize, across: usize) -> Mesh {
     let keys = format!(
         "shape='tube'\nclustering=0\ndimension={dimension}\nelements='{elements}'\ncells_along={along}\ncells_across={across}"
     );
@@ -32,11 +32,11 @@ fn block(dimension: usize, elements: &str, along: usize, across: usize) -> Mesh 
     MeshSettings::read(&case.root(), &MeshDefaults::default()).unwrap().build().unwrap()
 }
 
-fn stream<const D: usize>() -> Primitive<f64, D> {
+pub(crate) fn stream<const D: usize>() -> Primitive<f64, D> {
     Primitive { density: 1.0, pressure: 1.0 / 1.4, velocity: std::array::from_fn(|k| [0.5, 0.3, -0.2][k]) }
 }
 
-fn domain<const D: usize>(
+pub(crate) fn domain<const D: usize>(
     comm: &Comm,
     mesh: &Mesh,
     kinds: [BoundaryKind; 3],
@@ -50,7 +50,7 @@ fn position<const D: usize>(domain: &Domain<D>, vertex: usize) -> [f64; D] {
     std::array::from_fn(|k| domain.part.points[vertex][k] + domain.to[vertex][k])
 }
 
-fn fill<const D: usize>(domain: &mut Domain<D>, state: impl Fn([f64; D]) -> Primitive<f64, D>) {
+pub(crate) fn fill<const D: usize>(domain: &mut Domain<D>, state: impl Fn([f64; D]) -> Primitive<f64, D>) {
     for vertex in 0..domain.part.owned {
         domain.flow.states[vertex] = state(position(domain, vertex)).into();
     }
@@ -76,7 +76,7 @@ fn swell<const D: usize>(point: [f64; 3], size: f64) -> [f64; D] {
 }
 
 /// Between -1 and 1, and the same on every rank.
-fn noise(seeds: [usize; 3]) -> f64 {
+pub(crate) fn noise(seeds: [usize; 3]) -> f64 {
     ((seeds[0] * 7919 + seeds[1] * 104_729 + seeds[2] * 1_299_709) as f64).powf(1.1).sin()
 }
 

@@ -3,6 +3,7 @@
 mod check;
 mod example;
 mod flutter;
+mod harmonic;
 mod modes;
 mod partition;
 pub mod plan;
@@ -34,6 +35,7 @@ pub fn execute(Cli { command, options }: &Cli, world: &Comm) -> Result<()> {
         Command::Steady { case, elastic } => steady::execute(world, case, *elastic, options),
         Command::Modes { case, count } => modes::execute(world, case, *count as usize, options),
         Command::Flutter(search) => flutter::execute(world, search, options),
+        Command::Harmonic(command) => harmonic::execute(world, command, options),
         Command::Plan(planning) => plan::execute(world, planning, options),
         Command::Scale(study) => scale::execute(world, study, options),
         Command::Partition { case, dir, ranks } => partition::execute(world, case, dir, *ranks as usize, options),

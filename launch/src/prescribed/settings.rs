@@ -51,7 +51,13 @@ impl MotionSettings {
         let spanwise = up.cross(&along);
         let kind = match name {
             "fixed" => {
-                return Ok(Self { kind: Kind::Fixed, mean: 0.0, amplitude: 0.0, hz: 0.0, origin: section.own_origin() });
+                return Ok(Self {
+                    kind: Kind::Fixed,
+                    mean: 0.0,
+                    amplitude: 0.0,
+                    hz: 0.0,
+                    origin: section.own_origin(),
+                });
             }
             "plunge" => Kind::Plunge(
                 direction(section, "direction", Vector3::x().cross(&spanwise), dimension == 2)?.into_inner(),

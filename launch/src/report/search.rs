@@ -14,7 +14,7 @@ pub(super) fn describe(page: &mut Page, summary: &Summary) {
         describe_boundary(page, first, &summary.boundary);
     }
     let searches = if summary.boundary.is_empty() { summary.flutter.as_slice() } else { &summary.boundary };
-    for search in searches {
+    for search in searches.iter().filter(|search| !search.trials.is_empty()) {
         page.heading(&format!("The search{}", search.place()));
         let mut trials: Vec<&Trial> = search.trials.iter().collect();
         trials.sort_by(|a, b| a.value.total_cmp(&b.value));

@@ -4,9 +4,11 @@ use std::path::Path;
 
 use aerolace_common::output::write_atomically;
 use aerolace_common::{Origin, Result, text};
+use aerolace_fluid_rank::FreeStream;
 use serde::{Deserialize, Serialize};
 
 use super::{Balance, FirstHarmonic, LimitCycle, Plan, Scaling, Shedding};
+use crate::search;
 use crate::timing::Seconds;
 
 const FORMAT: u32 = 1;
@@ -37,6 +39,8 @@ pub struct Summary {
     pub limit_cycle: Option<LimitCycle>,
     pub shedding: Option<Shedding>,
     pub first_harmonic: Option<FirstHarmonic>,
+    /// Of `harmonic` under prescribed motion, at each frequency.
+    pub harmonics: Vec<FirstHarmonic>,
     pub energy: Option<Energy>,
     pub forces: Option<Forces>,
     pub steady: Option<Steady>,
@@ -145,6 +149,8 @@ pub struct Crossing {
     pub scheme_shift: Option<f64>,
     /// The free stream's speed at the crossing.
     pub speed: Option<f64>,
+    /// From the frequency domain, if the search started there.
+    pub estimate: Option<f64>,
     pub runs: usize,
     pub trials: Vec<Trial>,
     /// A run at `value` with the most accurate scheme and half the step, made if the scheme is in doubt.
@@ -248,7 +254,23 @@ impl Summary {
     }
 }
 
+impl From<search::Outcome> for Outcome {
+    fn from(outcome: search::Outcome) -> Self {
+        match outcome {
+            search::Outcome::Crossing(_) => Self::Crossing,
+            search::Outcome::StableThroughout => Self::Stable,
+            search::Outcome::UnstableThroughout => Self::Unstable,
+        }
+    }
+}
+
 impl Crossing {
+    /// `stream` is the one at the crossing.
+    pub fn place_at(&mut self, found: search::Crossing, stream: &FreeStream) {
+        (self.value, self.omega, self.uncertainty) = (Some(found.value), Some(found.omega), Some(found.uncertainty));
+        self.speed = Some(stream.mach * stream.sound_speed());
+    }
+
     /// " at KEY = VALUE" for a point of a boundary, otherwise nothing.
     pub fn place(&self) -> String {
         let settings: Vec<String> =

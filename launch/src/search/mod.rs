@@ -16,6 +16,8 @@ const WIDEST_GAP: f64 = 0.26;
 /// Runs spent on following a guess before the ends are tried, and on a range that shows no crossing.
 const GUESSED_RUNS: usize = 4;
 const SCOUTING_RUNS: usize = 9;
+/// The runs that confirm an estimate are this many tolerances from it.
+const STRADDLE: f64 = 3.0;
 
 #[derive(Clone, Debug)]
 pub struct Search {
@@ -23,6 +25,8 @@ pub struct Search {
     high: f64,
     tolerance: f64,
     guess: Option<(f64, Option<f64>)>,
+    /// The guess is this same case's crossing, by another method.
+    is_confirming: bool,
     /// In the order of their recording.
     runs: Vec<Run>,
 }
@@ -75,12 +79,24 @@ impl Run {
 impl Search {
     /// Searches between two finite values, in either order, to a `tolerance` relative to the answer.
     pub fn new(from: f64, to: f64, tolerance: f64) -> Self {
-        Self { low: from.min(to), high: from.max(to), tolerance: tolerance.max(1e-9), guess: None, runs: Vec::new() }
+        Self {
+            low: from.min(to),
+            high: from.max(to),
+            tolerance: tolerance.max(1e-9),
+            guess: None,
+            is_confirming: false,
+            runs: Vec::new(),
+        }
     }
 
     /// Starts from the value and slope of a similar case's crossing. Without a slope, growth is expected to rise.
     pub fn starting_from(self, value: f64, slope: Option<f64>) -> Self {
         Self { guess: Some((value.clamp(self.low, self.high), slope.filter(|slope| slope.is_normal()))), ..self }
+    }
+
+    /// Starts with a run on each side of an estimate, and ends there if they straddle the crossing.
+    pub fn confirming(self, value: f64, slope: Option<f64>) -> Self {
+        Self { is_confirming: true, ..self.starting_from(value, slope) }
     }
 
     /// Records a run's growth rate, frequency and the growth rate's uncertainty. It replaces an earlier run at
@@ -101,6 +117,9 @@ impl Search {
 
     pub fn next(&self) -> Next {
         let count = self.runs.len();
+        if let Some(next) = self.confirmation() {
+            return next;
+        }
         if let Some(bracket) = self.bracket(count) {
             let is_no_worse = |earlier: Bracket| {
                 earlier.width() < 2.0 * bracket.width() && earlier.residual() <= 4.0 * bracket.residual()
@@ -120,6 +139,33 @@ impl Search {
             None if runs[0].is_unstable() => Next::Done(Outcome::UnstableThroughout),
             None => Next::Done(Outcome::StableThroughout),
         }
+    }
+
+    /// `None` once the estimate has failed. Over so short a stretch the growth rate is nearly straight, and the estimate
+    /// tells how far to trust that.
+    fn confirmation(&self) -> Option<Next> {
+        let (estimate, _) = self.guess.filter(|_| self.is_confirming)?;
+        let sides = [-1.0, 1.0]
+            .map(|side| (estimate + side * STRADDLE * self.tolerance * estimate.abs()).clamp(self.low, self.high));
+        let is_new = |value: &f64| self.runs.iter().all(|run| (run.value - value).abs() > self.same());
+        if let Some(value) = sides.into_iter().find(is_new).filter(|_| self.runs.len() < 2) {
+            return Some(Next::Run(value));
+        }
+        let [below, above] = self.runs[..] else { return None };
+        let slope = Some(below.slope_to(&above))
+            .filter(|slope| slope.is_normal() && below.is_unstable() != above.is_unstable())?;
+        let (value, width) = (below.value - below.growth / slope, above.value - below.value);
+        let share = (value - below.value) / width;
+        let (omega, fits) =
+            (below.omega + share * (above.omega - below.omega), below.uncertainty.max(above.uncertainty) / slope.abs());
+        let is_one_motion = (above.omega - below.omega).abs() <= 0.1 * omega;
+        let uncertainty = (value - estimate).abs().min(width.abs() * share.min(1.0 - share).abs()) + fits;
+        is_one_motion.then_some(Next::Done(Outcome::Crossing(Crossing {
+            value,
+            omega,
+            uncertainty,
+            slope: Some(slope),
+        })))
     }
 
     /// Values closer than this are one.

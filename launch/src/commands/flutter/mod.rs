@@ -1,6 +1,6 @@
 //! `aerolace flutter`: a search at each point of the boundary. The summary is saved after every run.
 
-mod sweep;
+mod parameters;
 mod trial;
 mod words;
 
@@ -9,12 +9,14 @@ use std::collections::BTreeSet;
 use aerolace_common::comm::Comm;
 use aerolace_common::{Origin, Result, text};
 
-use sweep::Sweep;
+pub use parameters::Parameters;
+pub use words::boundary_table;
 
+use super::harmonic;
 use crate::cli::{Flutter, Options};
 use crate::console::{counted, rounded, say};
 use crate::job::{Job, introduce, read_case};
-use crate::results::{Crossing, Folder, Outcome, Response, Status, Summary, Trial};
+use crate::results::{Crossing, Folder, Response, Status, Summary, Trial};
 use crate::search::{self, Next, Search};
 use crate::settings::{Needs, Settings};
 use crate::simulation::Simulation;
@@ -28,14 +30,24 @@ const BLURRED: f64 = 0.01;
 pub fn execute(world: &Comm, command: &Flutter, options: &Options) -> Result<()> {
     let (case, base) = read_case(world, &command.case, options, Needs::EVERYTHING)?;
     base.need_response("flutter")?;
-    let sweep = world.agree(Sweep::new(case, command))?;
-    let built = sweep.settings(&sweep.points[0], command.from)?;
+    if command.harmonic {
+        base.need_inviscid("`--harmonic`")?;
+    }
+    let parameters = world.agree(Parameters::new(
+        case,
+        Needs::EVERYTHING,
+        &command.vary,
+        [command.from, command.to],
+        &command.over,
+        command.tolerance,
+    ))?;
+    let built = parameters.settings(&parameters.points[0], command.from)?;
     let simulation = Simulation::new(world, &built, options.role)?;
     let mut summary = Summary::new("flutter");
     let fingerprints: BTreeSet<u64> = world.all_gather(text::take_fingerprints()).into_iter().flatten().collect();
     summary.input_files = fingerprints.iter().map(|hash| format!("{hash:016x}")).collect();
 
-    let earlier = world.on_root(|| earlier_searches(command, options, &base, &sweep, &summary.input_files))?;
+    let earlier = world.on_root(|| earlier_searches(command, options, &base, &parameters, &summary.input_files))?;
     let earlier: Option<Vec<Crossing>> = world.broadcast(0, earlier);
     let folder = Folder::open(world, options, &command.case, earlier.is_some())?;
     introduce(&simulation, &built);
@@ -45,19 +57,19 @@ pub fn execute(world: &Comm, command: &Flutter, options: &Options) -> Result<()>
     let start = |over: &Vec<_>| {
         let earlier = earlier.iter().flatten().find(|search| search.over == *over).cloned().unwrap_or_default();
         Crossing {
-            key: sweep.key.clone(),
+            key: parameters.key.clone(),
             over: over.clone(),
             trials: earlier.trials,
             check: earlier.check,
             ..Crossing::default()
         }
     };
-    let searches: Vec<Crossing> = sweep.points.iter().map(start).collect();
+    let searches: Vec<Crossing> = parameters.points.iter().map(start).collect();
     summary.scheme = base.coupling.as_ref().map(|coupling| coupling.scheme.name().into());
     enter(&mut summary, &searches);
     let job = Job::begin(&simulation, folder, summary, &base)?;
 
-    let mut study = Study { command, sweep, simulation, built, job, searches };
+    let mut study = Study { command, parameters, simulation, built, job, searches };
     let mut neighbour = None;
     for point in 0..study.searches.len() {
         neighbour = study.search(point, neighbour)?.or(neighbour);
@@ -70,7 +82,7 @@ fn earlier_searches(
     command: &Flutter,
     options: &Options,
     base: &Settings,
-    sweep: &Sweep,
+    parameters: &Parameters,
     input_files: &[String],
 ) -> Result<Option<Vec<Crossing>>> {
     let folder = Folder::latest(options, &command.case);
@@ -83,7 +95,7 @@ fn earlier_searches(
     let is_same = std::fs::read_to_string(folder.join("case.toml")).is_ok_and(|case| case == base.as_run)
         && summary.input_files == input_files
         && !searches.is_empty()
-        && searches.iter().all(|search| search.key == sweep.key && sweep.points.contains(&search.over));
+        && searches.iter().all(|search| search.key == parameters.key && parameters.points.contains(&search.over));
     if command.resume && !is_same {
         let remedy = "repeat its case, input files, `--set`, `--vary` and `--over` values, or leave out `--resume`";
         return Err(Origin::file(&folder).error("this folder holds another search", remedy));
@@ -91,7 +103,7 @@ fn earlier_searches(
     Ok(is_same.then_some(searches))
 }
 
-fn enter(summary: &mut Summary, searches: &[Crossing]) {
+pub fn enter(summary: &mut Summary, searches: &[Crossing]) {
     match searches {
         [search] if search.over.is_empty() => summary.flutter = Some(search.clone()),
         _ => summary.boundary = searches.to_vec(),
@@ -113,7 +125,7 @@ fn is_same_motion(a: Response, b: Response) -> bool {
 
 struct Study<'a> {
     command: &'a Flutter,
-    sweep: Sweep,
+    parameters: Parameters,
     simulation: Simulation,
     /// The settings that `simulation` has.
     built: Settings,
@@ -124,15 +136,26 @@ struct Study<'a> {
 impl Study<'_> {
     fn search(&mut self, point: usize, neighbour: Option<search::Crossing>) -> Result<Option<search::Crossing>> {
         let (world, &Flutter { from, to, tolerance, .. }) = (self.simulation.world.clone(), self.command);
-        say(&world, format!("\nSearching {} from {from} to {to}{}", self.sweep.key, self.searches[point].place()));
+        let estimate = match self.command.harmonic {
+            true => {
+                harmonic::estimate(&mut self.simulation, &mut self.built, &self.parameters, &self.searches[point].over)
+                    .map(Some)?
+            }
+            false => None,
+        };
+        let estimate = estimate.and_then(|estimate| Some((estimate.crossing.value?, estimate.slope)));
+        self.searches[point].estimate = estimate.map(|(value, _)| value);
+        say(&world, format!("\nSearching {} from {from} to {to}{}", self.parameters.key, self.searches[point].place()));
         let mut search = Search::new(from, to, tolerance);
-        if let Some(neighbour) = neighbour {
+        if let Some((value, slope)) = estimate {
+            search = search.confirming(value, slope);
+        } else if let Some(neighbour) = neighbour {
             search = search.starting_from(neighbour.value, neighbour.slope);
         }
         let mut recorded = 0;
         let outcome = loop {
             for trial in &self.searches[point].trials[recorded..] {
-                say(&world, words::describe_trial(&self.sweep.key, trial));
+                say(&world, words::describe_trial(&self.parameters.key, trial));
                 match trial.response {
                     Some(response) => {
                         search.record(trial.value, response.growth_rate, response.omega, response.uncertainty)
@@ -145,7 +168,7 @@ impl Study<'_> {
             match world.broadcast(0, Some(search.next())) {
                 Next::Run(value) => {
                     let number = 1 + self.searches.iter().map(|search| search.trials.len()).sum::<usize>();
-                    let settings = self.sweep.settings(&self.searches[point].over, value)?;
+                    let settings = self.parameters.settings(&self.searches[point].over, value)?;
                     let trial = self.run(point, settings, value, format!("runs/{number:03}"))?;
                     self.searches[point].trials.push(trial);
                     self.searches[point].runs = recorded + 1;
@@ -158,12 +181,8 @@ impl Study<'_> {
     }
 
     fn run(&mut self, point: usize, settings: Settings, value: f64, folder: String) -> Result<Trial> {
-        let [old, new] = [&self.built, &settings].map(|settings| settings.flow.as_ref().map(|(_, fluid)| fluid));
-        let [before, now] = [&self.built, &settings]
-            .map(|settings| settings.coupling.as_ref().map(|coupling| coupling.scheme.spectral_radius()));
-        self.simulation.rebuild(&settings, old != new, self.sweep.changes_structure() || before != now)?;
-        self.built = settings.clone();
-        let place = format!("{} = {}{}", self.sweep.key, rounded(value, 5), self.searches[point].place());
+        self.parameters.adopt(&mut self.simulation, &mut self.built, settings.clone())?;
+        let place = format!("{} = {}{}", self.parameters.key, rounded(value, 5), self.searches[point].place());
         let was_swamped = self.searches[point].trials.iter().any(|trial| trial.from_equilibrium);
         trial::run(&mut self.simulation, settings, value, &self.job.folder.path, folder, was_swamped)
             .map_err(|error| error.during(place))
@@ -182,11 +201,11 @@ impl Study<'_> {
         let check = match search.check.take() {
             Some(check) => check,
             None => {
-                let settings = self.sweep.accurate_settings(&search.over, trial.value)?;
+                let settings = self.parameters.accurate_settings(&search.over, trial.value)?;
                 self.run(point, settings, trial.value, format!("runs/check-{}", point + 1))?
             }
         };
-        let described = words::describe_trial(&self.sweep.key, &check);
+        let described = words::describe_trial(&self.parameters.key, &check);
         say(&self.simulation.world, format!("  Checked with the most accurate scheme at half the step:\n{described}"));
         let checked =
             self.searches[point].check.insert(check).response.filter(|checked| is_same_motion(*checked, response));
@@ -194,21 +213,16 @@ impl Study<'_> {
     }
 
     fn conclude(&mut self, point: usize, outcome: search::Outcome) -> Result<Option<search::Crossing>> {
-        let (kind, crossing) = match outcome {
-            search::Outcome::Crossing(crossing) => (Outcome::Crossing, Some(crossing)),
-            search::Outcome::StableThroughout => (Outcome::Stable, None),
-            search::Outcome::UnstableThroughout => (Outcome::Unstable, None),
-        };
+        let crossing = if let search::Outcome::Crossing(crossing) = outcome { Some(crossing) } else { None };
         if let Some(search::Crossing { value, slope: Some(slope), .. }) = crossing {
             self.searches[point].scheme_shift = self.scheme_shift(point, value, slope)?;
         }
         let (result, &Flutter { from, to, tolerance, .. }) = (&mut self.searches[point], self.command);
-        (result.outcome, result.runs) = (kind, result.trials.len());
-        let settings = self.sweep.settings(&result.over, crossing.map_or(from, |crossing| crossing.value))?;
+        (result.outcome, result.runs) = (outcome.into(), result.trials.len());
+        let settings = self.parameters.settings(&result.over, crossing.map_or(from, |crossing| crossing.value))?;
         let mut is_rising = true;
-        if let Some(search::Crossing { value, omega, uncertainty, slope }) = crossing {
-            (result.value, result.omega, result.uncertainty) = (Some(value), Some(omega), Some(uncertainty));
-            result.speed = settings.flow.as_ref().map(|(stream, _)| stream.mach * stream.sound_speed());
+        if let Some(found @ search::Crossing { value, slope, .. }) = crossing {
+            result.place_at(found, settings.stream());
             let violent = result
                 .trials
                 .iter()

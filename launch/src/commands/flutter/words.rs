@@ -36,7 +36,9 @@ pub fn verdict(search: &Crossing, [from, to]: [f64; 2], is_rising: bool) -> Stri
     if omega == 0.0 {
         return format!("The structure diverges {side} {onset} ({runs}).");
     }
-    format!("The structure flutters {side} {onset}, at {} rad/s ({hz} Hz; {runs}).", rounded(omega, 4))
+    let estimate =
+        search.estimate.map(|value| format!(" The frequency domain gives {}.", rounded(value, 5))).unwrap_or_default();
+    format!("The structure flutters {side} {onset}, at {} rad/s ({hz} Hz; {runs}).{estimate}", rounded(omega, 4))
 }
 
 /// `tolerance` is relative.

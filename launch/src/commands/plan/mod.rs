@@ -56,7 +56,8 @@ pub fn execute(world: &Comm, command: &Planning, options: &Options) -> Result<()
     let schemes = Scheme::names().filter_map(|name| Scheme::named(name).ok());
     // A strongly coupled step's cost is that of its iterations, which only timing it can tell.
     let is_like_own = |scheme: &Scheme| {
-        scheme.is_staggered() && own.is_staggered() && (scheme.may_subcycle() || costs.subcycles == 1)
+        [scheme, &own].iter().all(|scheme| scheme.is_staggered() && !scheme.is_linearised())
+            && (scheme.may_subcycle() || costs.subcycles == 1)
     };
     let schemes = schemes.filter(|scheme| is_like_own(scheme) || scheme.name() == own.name());
     let every: Vec<Vec<Prediction>> = schemes.map(|scheme| predict(&costs, &scheme, &Group::new(&speeds))).collect();

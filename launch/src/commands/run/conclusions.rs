@@ -79,8 +79,7 @@ pub fn of_prescribed(
     motion: &MotionSettings,
     record: &Record,
 ) -> Result<()> {
-    let (world, (stream, _)) = (&simulation.world, settings.flow.as_ref().expect("motion needs a flow"));
-    let dimension = simulation.fluid_facts.as_ref().map_or(3, |(size, _)| size.dimension);
+    let (world, stream, dimension) = (&simulation.world, settings.stream(), simulation.dimension());
     let prescribed = simulation.prescribed.as_ref().expect("every rank holds it");
     if let Some(harmonics) = prescribed.pressures.harmonics(true).filter(|_| motion.oscillates()) {
         let row = |(&position, (mean, amplitude)): (_, (f64, Complex<f64>))| PressureRow {

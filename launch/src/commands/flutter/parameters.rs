@@ -3,23 +3,32 @@
 use aerolace_common::case::Case;
 use aerolace_common::{Origin, Result, text};
 
-use crate::cli::Flutter;
 use crate::results::Setting;
 use crate::settings::{Needs, Settings};
+use crate::simulation::Simulation;
 
 const DYNAMIC_PRESSURE: &str = "dynamic-pressure";
 
-pub struct Sweep {
+pub struct Parameters {
     case: Case,
+    needs: Needs,
     pub key: String,
+    pub range: [f64; 2],
+    pub tolerance: f64,
     /// The `--over` values at each point of the boundary. A lone search has one point with none.
     pub points: Vec<Vec<Setting>>,
 }
 
-impl Sweep {
+impl Parameters {
     /// Reads the case at both ends of every search, so that no mistake waits for an hour of runs.
-    pub fn new(case: Case, command: &Flutter) -> Result<Self> {
-        let Flutter { from, to, tolerance, .. } = *command;
+    pub fn new(
+        case: Case,
+        needs: Needs,
+        key: &str,
+        range @ [from, to]: [f64; 2],
+        over: &[String],
+        tolerance: f64,
+    ) -> Result<Self> {
         if !(from.is_finite() && to.is_finite()) || from == to {
             return Err(Origin::flag(format!("--from {from} --to {to}"))
                 .error("this is no range", "give two different finite numbers"));
@@ -28,22 +37,38 @@ impl Sweep {
             return Err(Origin::flag(format!("--tolerance {tolerance}"))
                 .error("this is out of range", "give a number from 1e-6 to 0.2"));
         }
-        let sweep =
-            Self { case, key: command.vary.trim().into(), points: read_points(&command.over, command.vary.trim())? };
-        for (point, value) in sweep.points.iter().flat_map(|point| [(point, from), (point, to)]) {
-            let initial = sweep.settings(point, value)?.initial;
-            if initial.amplitude == 0.0 && initial.velocity == 0.0 {
+        let parameters =
+            Self { case, needs, key: key.trim().into(), range, tolerance, points: read_points(over, key.trim())? };
+        for (point, value) in parameters.points.iter().flat_map(|point| [(point, from), (point, to)]) {
+            let initial = parameters.settings(point, value)?.initial;
+            if needs.coupling && initial.amplitude == 0.0 && initial.velocity == 0.0 {
                 return Err(initial.mode_origin.error(
                     "a flutter search needs a disturbance",
                     "give `[initial]` a `mode` and a small `amplitude`",
                 ));
             }
         }
-        Ok(sweep)
+        Ok(parameters)
     }
 
     pub fn settings(&self, point: &[Setting], value: f64) -> Result<Settings> {
-        Settings::read(&self.case_at(point, value)?, Needs::EVERYTHING)
+        Settings::read(&self.case_at(point, value)?, self.needs)
+    }
+
+    /// Collective. Gives `simulation`, which has been `built` with other settings, these.
+    pub fn adopt(&self, simulation: &mut Simulation, built: &mut Settings, settings: Settings) -> Result<()> {
+        let [old, new] = [&*built, &settings].map(|settings| settings.flow.as_ref().map(|(_, fluid)| fluid));
+        let [before, now] = [&*built, &settings]
+            .map(|settings| settings.coupling.as_ref().map(|coupling| coupling.scheme.spectral_radius()));
+        simulation.rebuild(&settings, old != new, self.changes_structure() || before != now)?;
+        *built = settings;
+        Ok(())
+    }
+
+    /// Whether the key only multiplies the forces of one steady flow, so that one set of them serves the whole range.
+    pub fn scales_the_forces(&self, point: &[Setting]) -> Result<bool> {
+        let is_rigid = self.settings(point, self.range[0])?.initial.equilibrium != Some(true);
+        Ok(self.key == DYNAMIC_PRESSURE && is_rigid && self.case.number("flow.back_pressure").is_none())
     }
 
     /// The same with `predicted` as it is preset, or `implicit` for a case that needs strong coupling, at half the step.
@@ -70,7 +95,7 @@ impl Sweep {
                 case.set(flag, &format!("{key}={value:?}"))?;
                 continue;
             }
-            let (stream, _) = Settings::read(&case, Needs::EVERYTHING)?.flow.expect("the fluid is needed");
+            let (stream, _) = Settings::read(&case, self.needs)?.flow.expect("the fluid is needed");
             if stream.mach == 0.0 || *value <= 0.0 {
                 let remedy = "it needs `flow.mach` and all its values to be above 0";
                 return Err(
@@ -83,7 +108,7 @@ impl Sweep {
     }
 
     /// Whether the structure may differ from run to run.
-    pub fn changes_structure(&self) -> bool {
+    fn changes_structure(&self) -> bool {
         self.points[0]
             .iter()
             .map(|setting| &setting.key)

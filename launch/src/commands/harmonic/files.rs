@@ -1,0 +1,55 @@
+//! `pressure.csv`, `forces.csv` and `roots.csv`.
+
+use std::f64::consts::TAU;
+
+use aerolace_common::Result;
+use aerolace_common::comm::Comm;
+use aerolace_coupler::Fluid;
+
+use crate::frequency::{Analysis, Root};
+use crate::results::{Folder, PressureRow, Table, pressure_table};
+use crate::settings::Settings;
+use crate::simulation::Simulation;
+
+/// Collective.
+pub(super) fn write_answers(
+    folder: &Folder,
+    simulation: &Simulation,
+    settings: &Settings,
+    analysis: &Analysis,
+) -> Result<()> {
+    let (mut pressures, mut forces) = (Vec::new(), Vec::new());
+    let steady =
+        simulation.fluid.iter().flat_map(|fluid| fluid.interface().points.into_iter().zip(fluid.interface_pressures()));
+    let steady: Vec<_> = steady.collect();
+    for (hz, answers) in analysis.answers.iter().map(|(omega, answers)| (tidy(omega / TAU), answers)) {
+        for (shape, answer) in (1..).zip(answers) {
+            let row = |(&(position, mean), &amplitude)| PressureRow { shape, hz, position, mean, amplitude };
+            pressures.extend(steady.iter().zip(&answer.pressures).map(row));
+            forces.extend((1_usize..).zip(&answer.generalised_forces).map(|(on, &force)| (hz, shape, on, force)));
+        }
+    }
+    let pressures = pressure_table(&simulation.world, pressures, settings.stream());
+    let mut forces = simulation.share(simulation.fluid.as_ref().map(|_| forces)).unwrap_or_default();
+    forces.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let write = || {
+        folder.write("pressure.csv", pressures)?;
+        folder.write("forces.csv", Table::to_csv(&["hz", "shape", "on", "real", "imaginary"], forces))
+    };
+    simulation.world.on_root(write).map(drop)
+}
+
+/// Twelve digits print 17.2 as it was given.
+fn tidy(value: f64) -> f64 {
+    format!("{value:.11e}").parse().unwrap_or(value)
+}
+
+/// Collective. Roots are numbered by their frequency at each value.
+pub(super) fn write_roots(folder: &Folder, world: &Comm, points: Vec<(f64, Vec<Root>)>) -> Result<()> {
+    let rows = points.iter().flat_map(|(value, roots)| {
+        (1_usize..).zip(roots).map(move |(number, root)| (value, number, root.omega, root.growth_rate))
+    });
+    world
+        .on_root(|| folder.write("roots.csv", Table::to_csv(&["value", "root", "omega", "growth_rate"], rows)))
+        .map(drop)
+}
