@@ -41,14 +41,25 @@ pub enum Facet {
     /// Points with translations only and no connectivity, interpolated by one spline. Give a whole
     /// cloud as one facet: two facets are two splines, with a seam between them.
     Scatter(Vec<usize>),
+    /// A body, beam, shell or face whose arms stay exact under large rotations.
+    ///
+    /// For each of its nodes, `axes` names three more entries of [`Surface::nodes`]. They stand for unit vectors along
+    /// x, y and z that turn with the material there: their translations are the changes in those vectors, and their
+    /// forces do work on those changes. Their positions, and all rotations and moments, are not used.
+    Turning { base: Box<Facet>, axes: Vec<[usize; 3]> },
 }
 
 impl Facet {
+    pub(crate) fn base(&self) -> &Self {
+        if let Self::Turning { base, .. } = self { base } else { self }
+    }
+
     pub(crate) fn nodes(&self) -> &[usize] {
         match self {
             Self::Body(node) => std::slice::from_ref(node),
             Self::Beam(nodes) => nodes,
             Self::Shell(nodes) | Self::Face(nodes) | Self::Scatter(nodes) => nodes,
+            Self::Turning { base, .. } => base.nodes(),
         }
     }
 }

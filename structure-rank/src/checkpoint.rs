@@ -18,6 +18,7 @@ const SAME_PLACE: f64 = 1e-11;
 
 const VECTORS: [&str; 5] = ["displacement", "velocity", "acceleration", "mean_velocity", "mean_load"];
 const LOAD: usize = 4;
+const ATTITUDES: &str = "structure.attitudes";
 
 /// Collective. Saves what tells this model from others, or refuses to restore onto another.
 pub(crate) fn identify(
@@ -28,11 +29,14 @@ pub(crate) fn identify(
     origin: &Origin,
 ) -> Result<()> {
     let refuse = |problem: String| origin.error(problem, "resume with the model of that run, or start a new one");
+    if archive.is_restoring() && archive.has(ATTITUDES) != part.model.large_rotations {
+        return Err(refuse("`structure.nonlinear` differs from the checkpoint's".into()));
+    }
     let stored = archive.count("structure.unknowns", dofs);
     let problem = format!("the structure has {dofs} unknowns, but the checkpoint's has {stored}");
     system.comm.agree(if stored == dofs { Ok(()) } else { Err(refuse(problem)) })?;
 
-    let (nodes, numbers) = (part.node_numbers.iter().map(|&node| node.into()).collect::<Vec<u64>>(), numbers(system));
+    let (nodes, numbers) = (node_numbers(part), numbers(system));
     let points: Vec<f64> = part.model.nodes.iter().flat_map(|node| node.at).collect();
     // How the nodes follow one uneven motion of the unknowns shows the supports, the links and any mode shapes.
     let uneven: Vec<f64> = numbers.iter().map(|number| (1 + number % 7) as f64).collect();
@@ -63,8 +67,16 @@ pub(crate) fn identify(
     system.comm.agree(fault.map_or(Ok(()), Err))
 }
 
+/// The names of this rank's rows.
+pub(crate) struct Numbers {
+    pub unknowns: Vec<u64>,
+    pub nodes: Vec<u64>,
+    /// Of the copies of interface unknowns, if the subdomains are the checkpoint's.
+    pub copies: Option<Vec<u64>>,
+}
+
 /// Collective.
-pub(crate) fn persist(archive: &mut Archive, system: &mut System, state: &mut State) -> Result<()> {
+pub(crate) fn persist(archive: &mut Archive, system: &System, part: &Part, state: &mut State) -> Numbers {
     let has_stepped = archive.count("structure.has_stepped", state.has_stepped().into()) == 1;
     let (numbers, copies) = (numbers(system), Copies::new(system));
     let is_same_division = archive.count("structure.division", copies.fingerprint) == copies.fingerprint;
@@ -87,11 +99,16 @@ pub(crate) fn persist(archive: &mut Archive, system: &mut System, state: &mut St
             archive.rows(&format!("structure.copies.{name}"), &copies.ids, 1, &mut vector[interior..]);
         }
     }
-    if has_stepped && is_same_division { persist_directions(archive, system, &copies.ids) } else { Ok(()) }
+    let nodes = node_numbers(part);
+    if part.model.large_rotations {
+        archive.rows(ATTITUDES, &nodes, 4, state.shape.attitudes.as_flattened_mut());
+        archive.rows("structure.whirls", &nodes, 18, state.whirls.iter_mut().flatten().flatten());
+    }
+    Numbers { unknowns: numbers, nodes, copies: is_same_division.then_some(copies.ids) }
 }
 
-/// They belong to one matrix, which is factorised again.
-fn persist_directions(archive: &mut Archive, system: &mut System, copies: &[u64]) -> Result<()> {
+/// A linear structure's belong to one matrix, which is factorised again.
+pub(crate) fn persist_directions(archive: &mut Archive, system: &mut System, copies: &[u64]) -> Result<()> {
     let Solver::Subdomains { factors, .. } = &system.solver else { return Ok(()) };
     let mut blend = factors.as_ref().map_or(Blend { stiffness: 1.0, mass: 1.0, dampers: 0.0 }, |(blend, _)| *blend);
     archive.numbers("structure.feti.matrix", [&mut blend.stiffness, &mut blend.mass, &mut blend.dampers]);
@@ -100,6 +117,10 @@ fn persist_directions(archive: &mut Archive, system: &mut System, copies: &[u64]
         feti.persist(archive, copies);
     }
     Ok(())
+}
+
+fn node_numbers(part: &Part) -> Vec<u64> {
+    part.node_numbers.iter().map(|&node| node.into()).collect()
 }
 
 fn numbers(system: &System) -> Vec<u64> {

@@ -4,14 +4,17 @@
 //! into a system, on which time steps, static solutions and modes all run.
 
 mod checkpoint;
+mod dynamics;
 mod element;
 mod feti;
 mod import;
 mod linear;
+mod loads;
 mod model;
 mod modes;
 mod motion;
 mod nastran;
+mod nonlinear;
 mod prepare;
 mod probes;
 mod rank;

@@ -42,6 +42,12 @@ impl NodeMap {
         (0..self.0.len()).map(|node| self.motion(node, unknowns)).collect()
     }
 
+    pub fn add_load(&self, force: &mut [f64], node: usize, load: &Nodal) {
+        for term in &self.0[node] {
+            force[term.unknown as usize] += term.weight * load[term.component as usize];
+        }
+    }
+
     /// The terms of an element on `nodes`: an index into its matrices, an unknown and a weight.
     pub fn of_element(&self, nodes: &[usize]) -> Vec<(usize, u32, f64)> {
         let terms = nodes.iter().enumerate().flat_map(|(place, &node)| {

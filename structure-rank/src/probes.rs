@@ -7,10 +7,11 @@ use nalgebra::{Vector3, Vector6};
 use crate::element::{Interpolation, interpolate};
 use crate::model::{Element, ElementModel};
 use crate::motion::NodeMap;
+use crate::nonlinear::Pose;
 
 /// Each probe is on one rank.
 #[derive(Default)]
-pub(crate) struct Probes(Vec<Option<Interpolation>>);
+pub(crate) struct Probes(pub Vec<Option<Interpolation>>);
 
 impl Probes {
     /// Also gives each point's distance from the structure.
@@ -27,13 +28,15 @@ impl Probes {
         (Self(probes), distances)
     }
 
-    /// This rank's share of three displacements for each probe.
-    pub fn read<'a>(&'a self, map: &'a NodeMap, unknowns: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
-        self.0.iter().flat_map(|probe| {
-            let weights = probe.iter().flat_map(|probe| &probe.weights);
-            let sum = weights.map(|(node, weight)| weight * Vector6::from(map.motion(*node, unknowns)));
-            Point::from(sum.sum::<Vector3<f64>>())
-        })
+    /// This rank's share of three displacements for each probe. A linear structure has no `poses`.
+    pub fn read(&self, map: &NodeMap, unknowns: &[f64], poses: &[Pose]) -> Vec<f64> {
+        let displacement = |probe: &Interpolation| -> Vector3<f64> {
+            match poses {
+                [] => probe.weights.iter().map(|(node, own)| own * Vector6::from(map.motion(*node, unknowns))).sum(),
+                _ => probe.arms.iter().chain(&probe.sags).map(|arm| arm.displacement(poses)).sum(),
+            }
+        };
+        self.0.iter().flat_map(|probe| Point::from(probe.as_ref().map(displacement).unwrap_or_default())).collect()
     }
 }
 

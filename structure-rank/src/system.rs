@@ -1,5 +1,7 @@
 //! The structure's matrices on one rank, and the one solver behind time steps, statics and modes.
 
+use std::time::Instant;
+
 use aerolace_common::comm::Comm;
 use aerolace_common::{Error, Origin, Result};
 use nalgebra::DMatrix;
@@ -20,6 +22,10 @@ pub(crate) struct Blend {
     pub dampers: f64,
 }
 
+impl Blend {
+    pub const STATIC: Self = Self { stiffness: 1.0, mass: 0.0, dampers: 0.0 };
+}
+
 /// The matrices are this rank's shares. Vectors are motions or forces, as [`crate::feti`] describes.
 pub(crate) struct System {
     pub comm: Comm,
@@ -30,6 +36,8 @@ pub(crate) struct System {
     pub solver: Solver,
     /// FETI-DP iterations so far.
     pub iterations: usize,
+    /// The solves on the subdomains so far, and the seconds that they took once factorised.
+    pub solves: (usize, f64),
 }
 
 pub(crate) enum Solver {
@@ -74,6 +82,7 @@ impl System {
             dampers,
             solver: Solver::Subdomains { layout, unknowns, tolerance, factors: None },
             iterations: 0,
+            solves: (0, 0.0),
         };
         Ok((system, totals.into_iter().fold(0.0, f64::max)))
     }
@@ -88,6 +97,7 @@ impl System {
             dampers: None,
             solver: Solver::Modal { omegas },
             iterations: 0,
+            solves: (0, 0.0),
         }
     }
 
@@ -132,29 +142,43 @@ impl System {
 
     /// Factorises, unless that is done already. A singular matrix is an input error.
     pub fn factorise(&mut self, blend: Blend) -> Result<()> {
-        let singular = |unknown: Option<&Unknown>| singular(&self.origin, blend, unknown);
-        let (layout, unknowns, factors) = match &mut self.solver {
-            Solver::Modal { omegas } if blend.mass == 0.0 && omegas.contains(&0.0) => return Err(singular(None)),
+        match &self.solver {
+            Solver::Modal { omegas } if blend.mass == 0.0 && omegas.contains(&0.0) => return Err(self.refuse(blend)),
             Solver::Modal { .. } => return Ok(()),
             Solver::Subdomains { factors: Some((done, _)), .. } if *done == blend => return Ok(()),
-            Solver::Subdomains { layout, unknowns, factors, .. } => (layout, unknowns, factors),
-        };
-        let _span = tracing::debug_span!("factorise").entered();
-        *factors = None;
+            Solver::Subdomains { .. } => self.release(),
+        }
         let mut terms = vec![(blend.stiffness, &self.stiffness), (blend.mass, &self.mass)];
         terms.extend(self.dampers.as_ref().map(|dampers| (blend.dampers, dampers)));
+        let feti = self.decompose(Symmetric::combine(&terms), blend)?;
+        if let Solver::Subdomains { factors, .. } = &mut self.solver {
+            *factors = Some((blend, Box::new(feti)));
+        }
+        if blend.mass == 0.0 && self.moves_freely(blend)? {
+            return Err(self.refuse(blend));
+        }
+        Ok(())
+    }
+
+    /// Factorises any matrix on the subdomains. `blend` says what it stands for.
+    pub fn decompose(&self, matrix: Symmetric, blend: Blend) -> Result<Feti> {
+        let Solver::Subdomains { layout, unknowns, .. } = &self.solver else { unreachable!("modes need no factors") };
+        let _span = tracing::debug_span!("factorise").entered();
         let explain = |failure| match failure {
-            Failure::Singular(index) => singular(index.and_then(|index| unknowns.get(index))),
+            Failure::Singular(index) => singular(&self.origin, blend, index.and_then(|index| unknowns.get(index))),
             Failure::TooLarge => self.origin.error(
                 "one rank's factor of the structure would not fit in memory",
                 "use more `structure.subdomains` on more ranks, or a coarser model",
             ),
         };
-        *factors = Some((blend, Box::new(Feti::new(&self.comm, layout, Symmetric::combine(&terms), &explain)?)));
-        if blend.mass == 0.0 && self.moves_freely(blend)? {
-            return Err(self.refuse(blend));
+        Feti::new(&self.comm, layout, matrix, &explain)
+    }
+
+    /// Frees the factors.
+    pub fn release(&mut self) {
+        if let Solver::Subdomains { factors, .. } = &mut self.solver {
+            *factors = None;
         }
-        Ok(())
     }
 
     /// Pivots cannot tell a free body from a flexible one, but the energy of a response can.
@@ -167,9 +191,7 @@ impl System {
     }
 
     fn refuse(&mut self, blend: Blend) -> Error {
-        if let Solver::Subdomains { factors, .. } = &mut self.solver {
-            *factors = None;
-        }
+        self.release();
         singular(&self.origin, blend, None)
     }
 
@@ -179,7 +201,9 @@ impl System {
         match &mut self.solver {
             Solver::Subdomains { tolerance, factors, .. } => {
                 let (_, feti) = factors.as_mut().expect("it has just been factorised");
+                let clock = Instant::now();
                 self.iterations += feti.solve(vector, *tolerance)?;
+                self.solves = (self.solves.0 + 1, self.solves.1 + clock.elapsed().as_secs_f64());
             }
             Solver::Modal { omegas } => {
                 self.comm.sum_each(vector);

@@ -4,38 +4,41 @@ use aerolace_common::{Error, Result};
 
 use crate::linear::{add, dot, products, scale};
 use crate::modes::Modes;
+use crate::nonlinear::{Shape, Whirl};
 use crate::system::{Blend, System};
 
 /// Everything that changes from step to step.
 #[derive(Clone, Default)]
 pub(crate) struct State {
-    pub displacement: Vec<f64>,
+    pub shape: Shape,
     pub velocity: Vec<f64>,
+    /// Of each node. A linear structure has none.
+    pub whirls: Vec<Whirl>,
     /// `None` before the first step.
-    past: Option<Past>,
-    /// K u and M v, which give the energy and then start the next step.
+    pub past: Option<Past>,
+    /// Of a linear structure: K u and M v, which give the energy and then start the next step.
     elastic_force: Vec<f64>,
     momentum: Vec<f64>,
 }
 
 #[derive(Clone)]
-struct Past {
-    acceleration: Vec<f64>,
+pub(crate) struct Past {
+    pub acceleration: Vec<f64>,
     /// The means over the last step.
-    load: Vec<f64>,
-    velocity: Vec<f64>,
+    pub load: Vec<f64>,
+    pub velocity: Vec<f64>,
 }
 
 impl State {
-    pub fn new(displacement: Vec<f64>, velocity: Vec<f64>) -> Self {
-        Self { displacement, velocity, ..Self::default() }
+    pub fn new(shape: Shape, velocity: Vec<f64>, whirls: Vec<Whirl>) -> Self {
+        Self { shape, velocity, whirls, ..Self::default() }
     }
 
-    /// Must follow every change of the motion. Returns this rank's share of the kinetic and strain energy.
+    /// Must follow every change of a linear structure. Returns this rank's share of the kinetic and strain energy.
     pub fn weigh(&mut self, system: &System) -> f64 {
-        self.elastic_force = system.stiffness.times(&self.displacement);
+        self.elastic_force = system.stiffness.times(&self.shape.displacement);
         self.momentum = system.mass.times(&self.velocity);
-        (dot(&self.momentum, &self.velocity) + dot(&self.elastic_force, &self.displacement)) / 2.0
+        (dot(&self.momentum, &self.velocity) + dot(&self.elastic_force, &self.shape.displacement)) / 2.0
     }
 
     pub fn has_stepped(&self) -> bool {
@@ -44,19 +47,33 @@ impl State {
 
     /// For a checkpoint: displacement and velocity, and once it has stepped the acceleration, mean velocity and load.
     pub fn vectors(&mut self, has_stepped: bool) -> Vec<&mut Vec<f64>> {
-        let zeros = || vec![0.0; self.displacement.len()];
+        let zeros = || vec![0.0; self.velocity.len()];
         let blank = || Past { acceleration: zeros(), load: zeros(), velocity: zeros() };
         self.past = has_stepped.then(|| self.past.take().unwrap_or_else(blank));
         let past = self.past.iter_mut().flat_map(|past| [&mut past.acceleration, &mut past.velocity, &mut past.load]);
-        [&mut self.displacement, &mut self.velocity].into_iter().chain(past).collect()
+        [&mut self.shape.displacement, &mut self.velocity].into_iter().chain(past).collect()
     }
+}
+
+/// The method for one length of step. Each triple multiplies the increment, and the start's velocity and acceleration.
+#[derive(Clone, Copy)]
+pub(crate) struct Rule {
+    step: f64,
+    /// 1 − α_f: how far along the step the forces are taken.
+    pub weight: f64,
+    /// At the end of the step.
+    pub acceleration: [f64; 3],
+    pub velocity: [f64; 3],
+    /// The same at the points where the equation holds.
+    pub inertia: [f64; 3],
+    pub drag: [f64; 3],
 }
 
 pub(crate) struct Integrator {
     /// The amplification of the highest frequencies over a step.
     rho_infinity: f64,
     /// Rayleigh's damping: multiples of the mass and of the stiffness.
-    rayleigh: [f64; 2],
+    pub rayleigh: [f64; 2],
     /// The modes that have a damping ratio ζ, and 2ζω for each.
     damped: Modes,
     rates: Vec<f64>,
@@ -75,64 +92,77 @@ impl Integrator {
         }
     }
 
-    /// Solves for the increment, whose size sets the solver's tolerance whatever the static deflection is.
-    pub fn advance(&self, system: &mut System, state: &mut State, load: Vec<f64>, step: f64) -> Result<()> {
+    pub fn rule(&self, step: f64) -> Rule {
         let rho = self.rho_infinity;
         let (alpha_m, alpha_f) = ((2.0 * rho - 1.0) / (rho + 1.0), rho / (rho + 1.0));
         let gamma = 0.5 - alpha_m + alpha_f;
         let beta = (gamma + 0.5).powi(2) / 4.0;
-        // The end's acceleration and velocity, as multiples of the increment and the start's velocity and acceleration.
         let acceleration = [1.0 / (beta * step * step), -1.0 / (beta * step), 1.0 - 0.5 / beta];
         let velocity = [gamma / (beta * step), 1.0 - gamma / beta, step * (1.0 - 0.5 * gamma / beta)];
-        // Likewise at the points where the equation holds.
         let inertia = [0, 1, 2].map(|term| (1.0 - alpha_m) * acceleration[term] + alpha_m * f64::from(term == 2));
         let drag = [0, 1, 2].map(|term| (1.0 - alpha_f) * velocity[term] + alpha_f * f64::from(term == 1));
-        let operator = [inertia[0], drag[0], 1.0 - alpha_f];
+        Rule { step, weight: 1.0 - alpha_f, acceleration, velocity, inertia, drag }
+    }
 
-        let State { displacement: u, velocity: v, past, elastic_force, momentum } = state;
-        let mut before = match past.take() {
+    /// The matrix of the increment.
+    pub fn blend(&self, rule: &Rule) -> Blend {
+        let (c, [of_mass, of_stiffness]) = (rule.drag[0], self.rayleigh);
+        Blend { mass: rule.inertia[0] + c * of_mass, stiffness: rule.weight + c * of_stiffness, dampers: c }
+    }
+
+    /// Solves for the increment, whose size sets the solver's tolerance whatever the static deflection is.
+    pub fn advance(&self, system: &mut System, state: &mut State, load: Vec<f64>, step: f64) -> Result<()> {
+        let (rule, is_dissipative) = (self.rule(step), self.rho_infinity < 1.0);
+        let (Rule { inertia, drag, weight, .. }, blend) = (rule, self.blend(&rule));
+        let State { velocity: v, past, elastic_force, momentum, .. } = state;
+        let before = match past.take() {
             Some(past) => past,
             None => {
-                let mut acceleration = vec![0.0; u.len()];
-                if rho < 1.0 {
+                let mut acceleration = vec![0.0; v.len()];
+                if is_dissipative {
                     // The step's own matrix stands for the mass: as accurate as needed, and never singular.
                     let mut force = load.clone();
                     add(&mut force, -1.0, elastic_force);
                     add(&mut force, -self.rayleigh[0], momentum);
                     self.subtract_drag(system, &mut force, v, self.rayleigh[1]);
-                    self.solve(system, operator, &mut force)?;
+                    self.solve(system, blend, &mut force)?;
                     add(&mut acceleration, inertia[0], &force);
                 }
                 Past { acceleration, load: load.clone(), velocity: v.clone() }
             }
         };
-        let a = &mut before.acceleration;
         let mut increment: Vec<f64> =
-            load.iter().zip(&before.load).map(|(now, last)| now + (0.5 - alpha_f) * (now - last)).collect();
+            load.iter().zip(&before.load).map(|(now, last)| now + (weight - 0.5) * (now - last)).collect();
         add(&mut increment, -1.0, elastic_force);
         add(&mut increment, -inertia[1] - self.rayleigh[0] * drag[1], momentum);
-        if rho < 1.0 {
+        if is_dissipative {
+            let a = &before.acceleration;
             system.mass.add_product(&mut increment, -inertia[2] - self.rayleigh[0] * drag[2], a);
-            let known: Vec<f64> = v.iter().zip(&*a).map(|(v, a)| drag[1] * v + drag[2] * a).collect();
+            let known: Vec<f64> = v.iter().zip(a).map(|(v, a)| drag[1] * v + drag[2] * a).collect();
             self.subtract_drag(system, &mut increment, &known, self.rayleigh[1]);
         }
-        self.solve(system, operator, &mut increment)?;
+        self.solve(system, blend, &mut increment)?;
         if !increment.iter().all(|change| change.is_finite()) {
             return Err(Error::computation("the motion is not finite", "use a smaller `coupling.step`"));
         }
-
-        for (index, &change) in increment.iter().enumerate() {
-            let end = |weights: [f64; 3]| weights[0] * change + weights[1] * v[index] + weights[2] * a[index];
-            (v[index], a[index]) = (end(velocity), if rho < 1.0 { end(acceleration) } else { 0.0 });
-            u[index] += change;
-        }
-        scale(&mut increment, step.recip());
-        if rho == 1.0 {
-            // Where there is no mass, the rule's velocity is a growing sawtooth that affects nothing but predictions.
-            self.massless.iter().for_each(|&index| v[index] = 1.5 * increment[index] - 0.5 * before.velocity[index]);
-        }
-        *past = Some(Past { load, velocity: increment, ..before });
+        add(&mut state.shape.displacement, 1.0, &increment);
+        self.conclude(&rule, state, before, increment, load);
         Ok(())
+    }
+
+    /// Brings all but the shape to the end of the step.
+    pub fn conclude(&self, rule: &Rule, state: &mut State, mut before: Past, mut increment: Vec<f64>, load: Vec<f64>) {
+        let is_dissipative = self.rho_infinity < 1.0;
+        for ((v, a), change) in state.velocity.iter_mut().zip(&mut before.acceleration).zip(&increment) {
+            let end = |weights: [f64; 3]| weights[0] * change + weights[1] * *v + weights[2] * *a;
+            (*v, *a) = (end(rule.velocity), if is_dissipative { end(rule.acceleration) } else { 0.0 });
+        }
+        scale(&mut increment, rule.step.recip());
+        // Where there is no mass, the rule's velocity is a growing sawtooth that affects nothing but predictions.
+        for &index in self.massless.iter().filter(|_| !is_dissipative) {
+            state.velocity[index] = 1.5 * increment[index] - 0.5 * before.velocity[index];
+        }
+        state.past = Some(Past { load, velocity: increment, ..before });
     }
 
     /// φᵢᵀCφⱼ for these modes.
@@ -149,7 +179,7 @@ impl Integrator {
     }
 
     /// Subtracts the forces of the dampers, of modal damping, and of `viscosity` times the stiffness.
-    fn subtract_drag(&self, system: &System, force: &mut [f64], v: &[f64], viscosity: f64) {
+    pub fn subtract_drag(&self, system: &System, force: &mut [f64], v: &[f64], viscosity: f64) {
         if viscosity != 0.0 {
             system.stiffness.add_product(force, -viscosity, v);
         }
@@ -159,13 +189,11 @@ impl Integrator {
         }
     }
 
-    /// Solves with the sum of these multiples of M, C and K.
-    fn solve(&self, system: &mut System, [m, c, k]: [f64; 3], vector: &mut [f64]) -> Result<()> {
-        let blend = Blend { mass: m + c * self.rayleigh[0], stiffness: k + c * self.rayleigh[1], dampers: c };
+    fn solve(&self, system: &mut System, blend: Blend, vector: &mut [f64]) -> Result<()> {
         // Modal damping would fill the matrix, but it only scales each mode's response. So scale its load.
         for (mode, load) in products(&system.comm, &self.damped.shapes, vector).into_iter().enumerate() {
             let (rest, damping) =
-                (blend.mass + blend.stiffness * self.damped.omegas[mode].powi(2), c * self.rates[mode]);
+                (blend.mass + blend.stiffness * self.damped.omegas[mode].powi(2), blend.dampers * self.rates[mode]);
             add(vector, -load * damping / (rest + damping), &self.damped.momenta[mode]);
         }
         system.solve(blend, vector)

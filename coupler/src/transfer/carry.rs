@@ -2,7 +2,8 @@
 
 use nalgebra::{Matrix3, Matrix3x6};
 
-use super::geometry::{Vector, area_vector, blend, nearest_on, rotation_fit};
+use super::geometry::{Vector, Weights, area_vector, blend, nearest_on, rotation_fit};
+use crate::Facet;
 
 /// The displacement of a point for each translation and rotation of one node.
 pub(super) type Block = Matrix3x6<f64>;
@@ -70,4 +71,28 @@ pub(super) fn on_face(corners: &[Vector], point: &Vector) -> Vec<Block> {
     let turn = rotation_fit(corners, &[1.0; 4], DEGENERATE);
     let of_corner = |a: usize| block(Matrix3::identity() * weights[a] + arm * turn[a], Matrix3::zeros());
     (0..corners.len()).map(of_corner).collect()
+}
+
+/// The same for large rotations: the point is Σ wₐxₐ + Rₐrₐ. Gives each corner's weight w and reach r.
+pub(super) fn turning(facet: &Facet, corners: &[Vector], point: &Vector) -> Vec<(f64, Vector)> {
+    let weights = nearest_on(corners, point);
+    let foot = blend(corners, &weights);
+    let stretch = if matches!(facet, Facet::Shell(_)) { in_plane(corners, point - foot) } else { [0.0; 4] };
+    let arm = point - foot - blend(corners, &stretch);
+    let of_corner = |a: usize| match (facet, weights[a]) {
+        (Facet::Beam(_), own) => (own * own * (3.0 - 2.0 * own), (arm + (foot - corners[a]) * own) * own),
+        (Facet::Shell(_), own) => (own + stretch[a], (arm + (foot - corners[a]) / 2.0) * own),
+        (_, own) => (own, arm * own),
+    };
+    (0..corners.len()).map(of_corner).collect()
+}
+
+/// Weights that sum to zero and give the part of `arm` in a shell's plane, which then needs no drilling rotation.
+fn in_plane(corners: &[Vector], arm: Vector) -> Weights {
+    let normal = area_vector(corners).try_normalize(0.0).unwrap_or_default();
+    let centre = corners.iter().sum::<Vector>() / corners.len() as f64;
+    let offset = |corner: &Vector| corner - centre - normal * normal.dot(&(corner - centre));
+    let spread: Matrix3<f64> = corners.iter().map(|corner| offset(corner) * offset(corner).transpose()).sum();
+    let slope = (spread + normal * normal.transpose() * spread.trace()).try_inverse().unwrap_or_default() * arm;
+    std::array::from_fn(|a| corners.get(a).map_or(0.0, |corner| offset(corner).dot(&slope)))
 }

@@ -68,7 +68,7 @@ impl Transfer {
             method => method == TransferMethod::Intermediate,
         };
         let survey = Survey { points, gap, fluid_box, structure_box, intermediate };
-        let has_body = world.any(surface.facets.iter().any(|facet| matches!(facet, Facet::Body(_))));
+        let has_body = world.any(surface.facets.iter().any(|facet| matches!(facet.base(), Facet::Body(_))));
         survey.check(unexplained_gap, has_body, settings)?;
 
         let (nodes, size) = (surface.nodes.len(), survey::diagonal(fluid_box));
@@ -125,25 +125,32 @@ fn is_structure_finer(world: &Comm, fluid: &FluidInterface, nearby: &Nearby) -> 
     areas[1] > FINER_SHARE * (areas[0] + areas[1])
 }
 
+fn is_sound(facet: &Facet, nodes: &[Point]) -> bool {
+    facet.nodes().iter().all(|&node| node < nodes.len())
+        && match facet {
+            Facet::Body(_) => true,
+            Facet::Beam([a, b]) => nodes[*a] != nodes[*b],
+            Facet::Shell(corners) => (3..=4).contains(&corners.len()),
+            Facet::Face(corners) => (2..=4).contains(&corners.len()),
+            Facet::Scatter(points) => !points.is_empty(),
+            Facet::Turning { base, axes } => {
+                !matches!(**base, Facet::Scatter(_) | Facet::Turning { .. })
+                    && is_sound(base, nodes)
+                    && axes.len() == base.nodes().len()
+                    && axes.as_flattened().iter().all(|&axis| axis < nodes.len())
+            }
+        }
+}
+
 /// Other people's solvers fill these in too.
 fn check_descriptions(fluid: &FluidInterface, surface: &Surface) -> Result<()> {
-    let is_sound = |facet: &Facet| {
-        facet.nodes().iter().all(|&node| node < surface.nodes.len())
-            && match facet {
-                Facet::Body(_) => true,
-                Facet::Beam([a, b]) => surface.nodes[*a] != surface.nodes[*b],
-                Facet::Shell(nodes) => (3..=4).contains(&nodes.len()),
-                Facet::Face(nodes) => (2..=4).contains(&nodes.len()),
-                Facet::Scatter(nodes) => !nodes.is_empty(),
-            }
-    };
     let problem = if !fluid.points.iter().chain(&surface.nodes).flatten().all(|x| x.is_finite()) {
         "a point of the interface is not finite".into()
     } else if fluid.owned > fluid.points.len()
         || fluid.faces.vertices().iter().any(|&i| i as usize >= fluid.points.len())
     {
         "the fluid's interface names points that it does not list".into()
-    } else if let Some(facet) = surface.facets.iter().find(|facet| !is_sound(facet)) {
+    } else if let Some(facet) = surface.facets.iter().find(|facet| !is_sound(facet, &surface.nodes)) {
         format!("the structure's facet {facet:?} has missing or coincident nodes")
     } else {
         return Ok(());

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use aerolace_common::Point;
 use aerolace_common::comm::Comm;
+use nalgebra::Matrix3;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
@@ -24,7 +25,9 @@ pub(super) type Row = BTreeMap<Node, Block>;
 /// A facet, with all that a fluid rank needs to know of it.
 pub(super) struct Piece {
     rank: usize,
+    /// The base of a turning facet, whose axes follow.
     pub facet: Facet,
+    axes: Vec<[usize; 3]>,
     pub corners: Vec<Vector>,
     spline: Option<Spline>,
     envelope: AABB<Point>,
@@ -84,8 +87,8 @@ impl Nearby {
     pub fn row(&self, point: &Vector) -> Row {
         let (mut row, (_, pieces)) = (Row::new(), self.nearest(point));
         for piece in &pieces {
-            piece.carry(point, |corner, block| {
-                *row.entry((piece.rank, piece.facet.nodes()[corner])).or_default() += block / pieces.len() as f64;
+            piece.carry(point, |node, block| {
+                *row.entry((piece.rank, node)).or_default() += block / pieces.len() as f64;
             });
         }
         row
@@ -100,18 +103,28 @@ impl Piece {
     fn new(rank: usize, facet: Facet, corners: &[Point]) -> Self {
         let corners: Vec<Vector> = corners.iter().map(|&corner| corner.into()).collect();
         let spline = matches!(facet, Facet::Scatter(_)).then(|| Spline::new(&corners));
-        Self { rank, facet, spline, envelope: bounds(&corners, 0.0), corners }
+        let (facet, axes) = if let Facet::Turning { base, axes } = facet { (*base, axes) } else { (facet, Vec::new()) };
+        Self { rank, facet, axes, spline, envelope: bounds(&corners, 0.0), corners }
     }
 
     fn carry(&self, point: &Vector, mut add: impl FnMut(usize, Block)) {
+        let nodes = self.facet.nodes();
+        if !self.axes.is_empty() {
+            let along = |weight: f64| carry::block(Matrix3::from_diagonal_element(weight), Matrix3::zeros());
+            for (corner, (weight, reach)) in carry::turning(&self.facet, &self.corners, point).into_iter().enumerate() {
+                add(nodes[corner], along(weight));
+                (0..3).for_each(|k| add(self.axes[corner][k], along(reach[k])));
+            }
+            return;
+        }
         let blocks = match (&self.facet, &self.spline) {
-            (_, Some(spline)) => return spline.carry(point, add),
+            (_, Some(spline)) => return spline.carry(point, |corner, block| add(nodes[corner], block)),
             (Facet::Body(_), _) => carry::on_body(&self.corners[0], point),
             (Facet::Beam(_), _) => carry::on_beam(&self.corners, point),
             (Facet::Shell(_), _) => carry::on_shell(&self.corners, point),
             _ => carry::on_face(&self.corners, point),
         };
-        blocks.into_iter().enumerate().for_each(|(corner, block)| add(corner, block));
+        blocks.into_iter().enumerate().for_each(|(corner, block)| add(nodes[corner], block));
     }
 }
 

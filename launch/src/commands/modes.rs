@@ -26,6 +26,9 @@ pub fn execute(world: &Comm, file: &Path, count: usize, options: &Options) -> Re
         simulation.structure.as_ref().zip(simulation.structure_facts.as_ref()).expect("every rank holds the structure");
 
     facts.mass.into_iter().for_each(|mass| say(world, format!("  mass       {}", rounded(mass, 7))));
+    if let Some(seconds) = structure.seconds_a_solve() {
+        say(world, format!("  one solve  {} ms", rounded(1e3 * seconds, 3)));
+    }
     say(world, format!("\n  mode {:>12} {:>12}", "Hz", "rad/s"));
     let mut fields = FieldFiles::new(&simulation, &job.folder.path);
     for (mode, &omega) in (1..).zip(&facts.omegas) {

@@ -4,7 +4,7 @@ use aerolace_common::mesh::Shape;
 use nalgebra::{Matrix3, Vector3};
 
 /// A function's value and its gradient in the reference coordinates.
-pub(super) type Sample = (f64, Vector3<f64>);
+pub(crate) type Sample = (f64, Vector3<f64>);
 
 /// The corners between which a second-order element's other nodes lie. Empty for shapes that need no such nodes.
 pub(crate) fn quadratic_edges(shape: Shape) -> &'static [[usize; 2]] {
@@ -156,8 +156,16 @@ impl Basis {
     }
 }
 
+/// The gradient in space of each shape function, at the centre of a sound element.
+pub(crate) fn central_gradients(dimension: usize, points: &[Vector3<f64>]) -> Vec<Vector3<f64>> {
+    let basis = Basis::new(dimension, points.len());
+    let functions = basis.functions(basis.centre());
+    let to_space = basis.jacobian(&functions, points).try_inverse().unwrap_or_default().transpose();
+    functions.iter().map(|own| to_space * own.1).collect()
+}
+
 /// The functions at one quadrature point of a real element, with their gradients in space.
-pub(super) struct Station {
+pub(crate) struct Station {
     /// The area or volume that it stands for.
     pub weight: f64,
     pub functions: Vec<Sample>,

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
-use super::{Matrices, eliminate};
+use super::{Matrices, Placed, eliminate};
 use crate::model::{Beam, BeamSection, MassMatrix};
 
 /// For each plane of bending: the deflection and the rotation at an end, and the slope for a unit rotation.
@@ -13,7 +13,7 @@ pub(super) fn matrices(
     beam: &Beam,
     section: &BeamSection,
     mass_matrix: MassMatrix,
-) -> Option<Matrices> {
+) -> Option<Placed> {
     let offsets = beam.offsets.map(Vector3::from);
     let span = points[1] + offsets[1] - points[0] - offsets[0];
     let (length, x) = (span.norm(), span.try_normalize(0.0)?);
@@ -49,7 +49,7 @@ pub(super) fn matrices(
     }
     let pinned = (0..12).filter(|index| beam.pins[index / 6][index % 6]);
     eliminate(&mut own.stiffness, consistent.then_some(&mut own.mass), pinned);
-    Some(own.to_nodes(&axes, &offsets))
+    Some(Placed { matrices: own, axes, arms: offsets.into() })
 }
 
 /// Adds a table on each end's deflection and length times slope, between two planes.

@@ -6,6 +6,12 @@ use super::basis::Basis;
 use super::{Matrices, eliminate};
 use crate::model::{Isotropic, MassMatrix};
 
+/// λ and μ.
+pub(crate) fn lame_constants(&Isotropic { young, poisson, .. }: &Isotropic, plane_stress: bool) -> [f64; 2] {
+    let shear = young / (2.0 * (1.0 + poisson));
+    [2.0 * shear * poisson / (1.0 - if plane_stress { poisson } else { 2.0 * poisson }), shear]
+}
+
 pub(super) fn matrices(
     dimension: usize,
     points: &[Vector3<f64>],
@@ -13,9 +19,7 @@ pub(super) fn matrices(
     plane_stress: bool,
     mass_matrix: MassMatrix,
 ) -> Option<Matrices> {
-    let Isotropic { young, poisson, density, .. } = *material;
-    let shear = young / (2.0 * (1.0 + poisson));
-    let lame = 2.0 * shear * poisson / (1.0 - if plane_stress { poisson } else { 2.0 * poisson });
+    let ([lame, shear], density) = (lame_constants(material, plane_stress), material.density);
     let (basis, nodes) = (Basis::new(dimension, points.len()), points.len());
 
     let stations = basis.stations(points, false)?;

@@ -3,14 +3,21 @@
 use nalgebra::{Matrix3, Matrix3x6, Vector3};
 
 use super::basis::Basis;
-use super::{shape, shell};
+use super::{points, shape, shell};
 use crate::model::{Element, ElementModel, Kind};
+use crate::nonlinear::Arm;
 
 /// A point's translation as a sum over nodes of a matrix times the node's motion.
 pub(crate) struct Interpolation {
     /// From the point to the element.
     pub distance: f64,
     pub weights: Vec<(usize, Matrix3x6<f64>)>,
+    /// The same in a form that is exact under large rotations.
+    pub arms: Vec<Arm>,
+    /// What a shell's curvature adds to those. A point load leaves it out, or it would twist the weak drilling rotation.
+    pub sags: Vec<Arm>,
+    /// Whether the nodes have rotations.
+    pub turns: bool,
 }
 
 fn weight(of_translation: Matrix3<f64>, of_rotation: Matrix3<f64>) -> Matrix3x6<f64> {
@@ -21,7 +28,7 @@ fn weight(of_translation: Matrix3<f64>, of_rotation: Matrix3<f64>) -> Matrix3x6<
 
 /// Uses the shape functions at the element's nearest point, and a rigid arm from there if it has rotations.
 pub(crate) fn interpolate(model: &ElementModel, element: &Element, point: Vector3<f64>) -> Interpolation {
-    let points: Vec<Vector3<f64>> = element.nodes.iter().map(|&node| model.nodes[node].at.into()).collect();
+    let points = points(model, element);
     let basis = Basis::new(shape(element).map_or(0, |shape| shape.dimension()), points.len());
     let functions = basis.functions(nearest(basis, element, &points, point));
     let arm = point - functions.iter().zip(&points).map(|(own, point)| point * own.0).sum::<Vector3<f64>>();
@@ -29,6 +36,9 @@ pub(crate) fn interpolate(model: &ElementModel, element: &Element, point: Vector
     let turns = !matches!(element.kind, Kind::Plane { .. } | Kind::Solid { .. });
     let mut weights: Vec<_> =
         functions.iter().map(|own| weight(identity, if turns { swing } else { Matrix3::zeros() }) * own.0).collect();
+    let carry = |(&node, own): (&usize, &(f64, _))| Arm { node, weight: own.0, reach: arm * own.0 * f64::from(turns) };
+    let mut arms: Vec<Arm> = element.nodes.iter().zip(&functions).map(carry).collect();
+    let mut sags = Vec::new();
     match &element.kind {
         Kind::Beam(_) if points[0] != points[1] => {
             // The cubic's departure from the chord, and its slope, for each end's rotation from the chord.
@@ -41,10 +51,14 @@ pub(crate) fn interpolate(model: &ElementModel, element: &Element, point: Vector
                 weights[end] += weight(Matrix3::zeros(), effect);
                 weights[0] += weight(effect * chord, Matrix3::zeros());
                 weights[1] -= weight(effect * chord, Matrix3::zeros());
+                arms[end].reach += span * sag;
+                (arms[0].weight, arms[1].weight) = (arms[0].weight + sag, arms[1].weight - sag);
             }
         }
         Kind::Shell(own) if model.shell_sections[own.section].bends() => {
             let normal = shell::normal(&points).normalize();
+            let sag = |(own, at): (&Arm, _)| Arm { weight: 0.0, reach: (point - arm - at) * own.weight / 2.0, ..*own };
+            sags = arms.iter().zip(&points).map(sag).collect();
             for [i, j] in (0..points.len()).map(|first| [first, (first + 1) % points.len()]) {
                 let sag = shell::side_functions(&functions, [i, j]).0.0 / 8.0;
                 let effect =
@@ -55,7 +69,13 @@ pub(crate) fn interpolate(model: &ElementModel, element: &Element, point: Vector
         }
         _ => {}
     }
-    Interpolation { distance: arm.norm(), weights: element.nodes.iter().copied().zip(weights).collect() }
+    Interpolation {
+        distance: arm.norm(),
+        weights: element.nodes.iter().copied().zip(weights).collect(),
+        arms,
+        sags,
+        turns,
+    }
 }
 
 /// The reference coordinates of the element's point nearest to `target`: the best of its interior, its faces,

@@ -6,18 +6,27 @@ mod continuum;
 mod interpolation;
 mod shell;
 
-use aerolace_common::Result;
 use aerolace_common::mesh::Shape;
+use aerolace_common::{Error, Result};
 use aerolace_coupler::Nodal;
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 
-use crate::model::{Element, ElementModel, Kind, Node};
-pub(crate) use basis::quadratic_edges;
+use crate::model::{Element, ElementModel, Kind, MassMatrix, Node};
+use crate::nonlinear::first_moment;
+pub(crate) use basis::{Station, central_gradients, quadratic_edges};
+pub(crate) use continuum::lame_constants;
 pub(crate) use interpolation::{Interpolation, interpolate};
 
 pub(crate) struct Matrices {
     pub stiffness: DMatrix<f64>,
     pub mass: DMatrix<f64>,
+}
+
+/// A beam's or shell's matrices in the axes that are the rows of `axes`, at the ends of rigid `arms` from its nodes.
+pub(crate) struct Placed {
+    pub matrices: Matrices,
+    pub axes: Matrix3<f64>,
+    pub arms: Vec<Vector3<f64>>,
 }
 
 /// An element's shape, whose vertices are its first nodes. `None` if it has the wrong number of nodes.
@@ -39,15 +48,44 @@ pub(crate) fn shape(element: &Element) -> Option<Shape> {
     })
 }
 
-pub(crate) fn matrices(model: &ElementModel, element: &Element) -> Result<Matrices> {
+pub(crate) fn points(model: &ElementModel, element: &Element) -> Vec<Vector3<f64>> {
+    element.nodes.iter().map(|&node| model.nodes[node].at.into()).collect()
+}
+
+/// The mass matrix of beams, rods and shells.
+fn line_lumping(model: &ElementModel) -> MassMatrix {
+    if model.large_rotations { MassMatrix::Lumped } else { model.mass_matrix }
+}
+
+/// `None` for other kinds of element, and for a degenerate one.
+pub(crate) fn placed(model: &ElementModel, element: &Element) -> Option<Placed> {
     let nodes: Vec<&Node> = element.nodes.iter().map(|&node| &model.nodes[node]).collect();
-    let points: Vec<Vector3<f64>> = nodes.iter().map(|node| node.at.into()).collect();
-    let lumping = model.mass_matrix;
-    let mut own =
-        Matrices::zeros(if shape(element).is_some_and(|shape| shape.dimension() < 2) { nodes.len() } else { 0 });
-    let matrices = match &element.kind {
-        Kind::Shell(shell) => shell::matrices(&nodes, &points, shell, &model.shell_sections[shell.section], lumping),
+    let (points, lumping) = (points(model, element), line_lumping(model));
+    match &element.kind {
+        Kind::Shell(shell) => shell::matrices(
+            &nodes,
+            &points,
+            shell,
+            &model.shell_sections[shell.section],
+            lumping,
+            model.large_rotations,
+        ),
         Kind::Beam(beam) => beam::matrices(&points, beam, &model.beam_sections[beam.section], lumping),
+        _ => None,
+    }
+}
+
+/// The quadrature points of a plane or solid element's stiffness.
+pub(crate) fn stations(model: &ElementModel, element: &Element) -> Option<Vec<Station>> {
+    basis::Basis::new(shape(element)?.dimension(), element.nodes.len()).stations(&points(model, element), false)
+}
+
+pub(crate) fn matrices(model: &ElementModel, element: &Element) -> Result<Matrices> {
+    let (points, lumping) = (points(model, element), model.mass_matrix);
+    let mut own =
+        Matrices::zeros(if shape(element).is_some_and(|shape| shape.dimension() < 2) { points.len() } else { 0 });
+    let matrices = match &element.kind {
+        Kind::Shell(_) | Kind::Beam(_) => placed(model, element).map(|own| own.matrices.to_nodes(&own.axes, &own.arms)),
         Kind::Plane { material, strain } => continuum::matrices(2, &points, material, !strain, lumping),
         Kind::Solid { material } => continuum::matrices(3, &points, material, false, lumping),
         Kind::Rod { axial, torsional, mass_per_length } => {
@@ -55,8 +93,9 @@ pub(crate) fn matrices(model: &ElementModel, element: &Element) -> Result<Matric
             span.try_normalize(0.0).map(|axis| {
                 let (along, about) = ([axis.x, axis.y, axis.z, 0., 0., 0.], [0., 0., 0., axis.x, axis.y, axis.z]);
                 own.stiffness = (scalar(&[along; 2]) * *axial + scalar(&[about; 2]) * *torsional) / span.norm();
-                (0..3)
-                    .for_each(|axis| beam::add_line_mass(&mut own.mass, axis, mass_per_length * span.norm(), lumping));
+                (0..3).for_each(|axis| {
+                    beam::add_line_mass(&mut own.mass, axis, mass_per_length * span.norm(), line_lumping(model))
+                });
                 own
             })
         }
@@ -69,16 +108,21 @@ pub(crate) fn matrices(model: &ElementModel, element: &Element) -> Result<Matric
         }
     };
     let finite = |own: &Matrices| own.stiffness.iter().chain(&own.mass).all(|entry| entry.is_finite());
-    let mut matrices = matrices.filter(finite).ok_or_else(|| {
-        let ids: Vec<String> = nodes.iter().map(|node| node.id.to_string()).collect();
-        model.origin.error(
-            format!("element {} on nodes {} is degenerate", element.id, ids.join(", ")),
-            "look for coincident nodes, a folded shape, an orientation vector or material axis that gives no \
-             direction, or properties that overflow",
-        )
-    })?;
+    let mut matrices = matrices.filter(finite).ok_or_else(|| degenerate(model, element))?;
     matrices.mass *= model.mass_scale.unwrap_or(1.0);
+    if model.large_rotations && !matches!(element.kind, Kind::ScalarMass { .. }) {
+        (0..points.len()).for_each(|node| matrices.complete_inertia(node));
+    }
     Ok(matrices)
+}
+
+pub(crate) fn degenerate(model: &ElementModel, element: &Element) -> Error {
+    let ids: Vec<String> = element.nodes.iter().map(|&node| model.nodes[node].id.to_string()).collect();
+    model.origin.error(
+        format!("element {} on nodes {} is degenerate", element.id, ids.join(", ")),
+        "look for coincident nodes, a folded shape, an orientation vector or material axis that gives no \
+         direction, or properties that overflow",
+    )
 }
 
 /// The matrix of (d₀·u₀ − d₁·u₁)².
@@ -103,6 +147,23 @@ impl Matrices {
         }
         let back = map.transpose();
         Self { stiffness: &back * (&self.stiffness * &map), mass: &back * (&self.mass * &map) }
+    }
+
+    /// No real body has a moment of inertia above the sum of its other two, and one that did would gain spin from
+    /// nothing as it turned. So those are raised, as when a stick model gives only the inertia in torsion.
+    fn complete_inertia(&mut self, node: usize) {
+        let block = self.mass.fixed_view::<6, 6>(6 * node, 6 * node).into_owned();
+        let of_offset = first_moment(&block).cross_matrix().pow(2) / block[(0, 0)].max(f64::MIN_POSITIVE);
+        let central = block.fixed_view::<3, 3>(3, 3) + of_offset;
+        if central.trace() > 0.0 {
+            let mut principal = central.symmetric_eigen();
+            let moments = principal.eigenvalues;
+            let middle = moments.sum() - moments.max() - moments.min();
+            principal.eigenvalues = moments.map(|own| own.max(moments.max() - middle.max(moments.max() / 2.0)));
+            self.mass
+                .fixed_view_mut::<3, 3>(6 * node + 3, 6 * node + 3)
+                .copy_from(&(principal.recompose() - of_offset));
+        }
     }
 
     /// The mass that a uniform translation along each axis moves.

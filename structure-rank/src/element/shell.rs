@@ -8,11 +8,14 @@
 use nalgebra::{DMatrix, Matrix2, Matrix3, Vector2, Vector3};
 
 use super::basis::{Basis, Sample, Station};
-use super::{Matrices, eliminate};
+use super::{Matrices, Placed, eliminate};
 use crate::model::{MassMatrix, MaterialAxis, Node, Shell, ShellSection, strain_rotation};
 
 /// The least drilling stiffness, over the membrane's shear stiffness. The drilling inertia is scaled alike.
 const DRILLING: f64 = 1e-3;
+/// Under large rotations, this makes the softest drilling mode as stiff as bending. Otherwise a little stray energy
+/// spins the nodes by a large angle.
+const FIRM_DRILLING: f64 = 36.0;
 
 /// An element in its own axes, the first of which is the material's.
 struct Flat<'a> {
@@ -21,6 +24,7 @@ struct Flat<'a> {
     /// The thickness at each node over the section's.
     stretch: Vec<f64>,
     sides: Vec<Side>,
+    large_rotations: bool,
 }
 
 struct Side {
@@ -36,7 +40,8 @@ pub(super) fn matrices(
     shell: &Shell,
     section: &ShellSection,
     mass_matrix: MassMatrix,
-) -> Option<Matrices> {
+    large_rotations: bool,
+) -> Option<Placed> {
     let count = points.len();
     let normal = normal(points).try_normalize(0.0)?;
     let in_plane = |vector: Vector3<f64>| (vector - normal * normal.dot(&vector)).try_normalize(1e-8 * vector.norm());
@@ -62,6 +67,7 @@ pub(super) fn matrices(
         stretch: (0..count).map(|node| shell.thickness.map_or(1.0, |own| own[node] / section.thickness)).collect(),
         sides: (0..count).map(side).collect::<Option<_>>()?,
         points: local,
+        large_rotations,
     };
     // Decks hold the drilling rotation only to avoid a singular matrix: that must not hold the membrane.
     let drills = |node: &&Node| {
@@ -70,8 +76,8 @@ pub(super) fn matrices(
             < 0.9999
     };
     let drilling: Vec<bool> = nodes.iter().map(drills).collect();
-    let own = Matrices { stiffness: flat.stiffness(&drilling)?, mass: flat.mass(mass_matrix)? };
-    Some(own.to_nodes(&axes, &arms))
+    let matrices = Matrices { stiffness: flat.stiffness(&drilling)?, mass: flat.mass(mass_matrix)? };
+    Some(Placed { matrices, axes, arms })
 }
 
 /// Twice the vector area.
@@ -165,6 +171,7 @@ impl Flat<'_> {
         // the facets of a thick curved shell hinge.
         let longest = self.sides.iter().map(|side| side.length).fold(0.0, f64::max);
         let (sliding, flexing) = (stretch * membrane[2][2], stretch.powi(3) * bending[0][0].max(bending[1][1]));
+        let flexing = flexing * if self.large_rotations { FIRM_DRILLING } else { 1.0 };
         let drilling = DRILLING * sliding + (flexing / (longest * longest)).min(0.2 * sliding);
         DMatrix::from_fn(9, 9, |i, j| match (i, j) {
             (0..3, 0..3) => stretch * membrane[i][j],

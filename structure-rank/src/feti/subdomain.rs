@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::{Boundary, Primal};
-use crate::linear::{Packed, add, dot, inverse};
+use crate::linear::{Packed, add, dot, inverse, vectorised};
 
 /// Dense operators on a subdomain's interface, so that an iteration never visits the interior.
 ///
@@ -117,18 +117,28 @@ impl Subdomain {
     pub fn deflect(&mut self, coarse_load: &mut [f64], force: &[f64]) {
         if self.gather(force) {
             self.flexibility.add_product(&mut self.output, &self.input);
-            for (primal, shape) in self.primals.iter().zip(self.shapes.as_slice().chunks(self.indices.len())) {
-                coarse_load[primal.number] += dot(shape, &self.input);
-            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (primal, shape) in self.primals.iter().zip(self.shapes.as_slice().chunks(self.indices.len())) {
+                        coarse_load[primal.number] += dot(shape, &self.input);
+                    }
+                },
+            );
         }
     }
 
     /// Gives that deflection plus the motion of the primal unknowns.
     pub fn release(&mut self, motion: &mut [f64], coarse: &[f64]) {
         let shapes = self.primals.iter().zip(self.shapes.as_slice().chunks(self.indices.len()));
-        for (primal, shape) in shapes.filter(|(primal, _)| coarse[primal.number] != 0.0) {
-            add(&mut self.output, coarse[primal.number], shape);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (primal, shape) in shapes.filter(|(primal, _)| coarse[primal.number] != 0.0) {
+                    add(&mut self.output, coarse[primal.number], shape);
+                }
+            },
+        );
         self.scatter(motion);
     }
 

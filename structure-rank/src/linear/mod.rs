@@ -73,7 +73,16 @@ pub(crate) fn add_combination(sum: &mut [f64], factor: f64, vectors: &[Vec<f64>]
     vectorised(
         #[inline(always)]
         || {
-            for (vector, amount) in vectors.iter().zip(amounts) {
+            // Four at a time, the sum is read and written a quarter as often.
+            let count = vectors.len().min(amounts.len());
+            let ((fours, rest), (amounts, last)) =
+                (vectors[..count].as_chunks::<4>(), amounts[..count].as_chunks::<4>());
+            for ([a, b, c, d], own) in fours.iter().zip(amounts) {
+                for ((((sum, a), b), c), d) in sum.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+                    *sum += factor * ((own[0] * a + own[1] * b) + (own[2] * c + own[3] * d));
+                }
+            }
+            for (vector, amount) in rest.iter().zip(last) {
                 add(sum, factor * amount, vector);
             }
         },
@@ -82,6 +91,6 @@ pub(crate) fn add_combination(sum: &mut [f64], factor: f64, vectors: &[Vec<f64>]
 
 /// Runs `kernel`, which must be inlined, with the widest vector instructions of this processor.
 #[inline(always)]
-fn vectorised(kernel: impl FnOnce()) {
+pub(crate) fn vectorised(kernel: impl FnOnce()) {
     pulp::Arch::new().dispatch(kernel);
 }

@@ -43,6 +43,8 @@ pub struct ElementModel {
     /// The fluid touches no face whose nodes are all among these.
     pub dry_nodes: Vec<usize>,
     pub mass_matrix: MassMatrix,
+    /// Then the masses of beams, rods and shells are lumped: their consistent masses depend on their direction.
+    pub large_rotations: bool,
     /// Multiplies every mass, as Nastran's WTMASS does. `None` is 1.
     pub mass_scale: Option<f64>,
     /// Remarks to print once, such as the cards that were ignored.
@@ -64,6 +66,8 @@ pub struct Node {
     pub axes: Option<[Point; 3]>,
     /// The components that supports hold at zero.
     pub fixed: Components,
+    /// Under large rotations, the way to this node from the one that it follows through rigid links.
+    pub lever: Point,
 }
 
 impl Node {

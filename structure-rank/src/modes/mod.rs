@@ -1,6 +1,7 @@
 //! Natural modes, in a form that does not depend on how they were found.
 
 mod lanczos;
+mod measured;
 
 use aerolace_common::Result;
 use aerolace_common::comm::Comm;
@@ -9,6 +10,7 @@ use aerolace_coupler::Nodal;
 use crate::linear::{add, combination, dot};
 use crate::prepare::Part;
 use crate::system::{Solver, System};
+pub(crate) use measured::take_measured;
 
 /// Frequencies closer than this, relatively, are one repeated frequency.
 const SAME_FREQUENCY: f64 = 1e-6;
@@ -49,6 +51,33 @@ impl Modes {
 
     pub fn len(&self) -> usize {
         self.omegas.len()
+    }
+
+    /// A mode, counted from 1, whose largest displacement is 1. A rigid body has a `reference_length`.
+    pub fn unit(&self, mode: usize, system: &System, part: &Part, reference_length: Option<f64>) -> Result<Vec<f64>> {
+        let refuse = |problem: String| system.origin.error(problem, "choose another `initial.mode`");
+        let shape = self.shapes.get(mode.wrapping_sub(1));
+        let shape =
+            shape.ok_or_else(|| refuse(format!("there is no mode {mode}: the structure has {}", self.len())))?;
+        let mut motions = part.map.motions(shape);
+        // A body is measured at its centre, not on its outline.
+        motions.truncate(if reference_length.is_some() { 1 } else { usize::MAX });
+        let largest = |first: usize| {
+            let squares = motions.iter().map(|motion| dot(&motion[first..first + 3], &motion[first..]));
+            system.comm.max(squares.fold(0.0, f64::max)).sqrt()
+        };
+        let (translation, rotation, extent) = (largest(0), largest(3), part.whole.extent);
+        let size = match reference_length {
+            Some(length) => translation.max(length * rotation),
+            // A stick model's pure torsion, measured at about a chord from the axis.
+            None if translation < 1e-3 * extent * rotation => 0.1 * extent * rotation,
+            None if translation == 0.0 => rotation,
+            None => translation,
+        };
+        if size == 0.0 {
+            return Err(refuse(format!("mode {mode} moves no point")));
+        }
+        Ok(shape.iter().map(|x| x / size).collect())
     }
 }
 

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use aerolace_common::Result;
 use nalgebra::Vector3;
 
-use crate::model::{ElementModel, RigidLink};
+use super::enrich::Tie;
+use crate::model::{ElementModel, MassMatrix, RigidLink};
 
 /// A sum of multiples of independent components, each numbered as 6 × node + component.
 type Sum = Vec<(usize, f64)>;
@@ -54,6 +55,35 @@ pub(super) fn resolve(model: &ElementModel) -> Result<BTreeMap<usize, Sum>> {
         }
     }
     Ok(sums)
+}
+
+/// For large rotations, gives each follower its lever. The links have no loops.
+pub(super) fn find_levers(model: &mut ElementModel, ties: &[Tie]) -> Result<()> {
+    let mut leaders = BTreeMap::new();
+    for link in &model.links {
+        if link.components == [true; 6] {
+            leaders.insert(link.follower, link.leader);
+        } else if link.components[..3].contains(&true) && model.nodes[link.leader].at != model.nodes[link.follower].at {
+            return Err(model.origin.error(
+                format!("rigid link {} joins only some components across a gap, which is linear only", link.id),
+                "join all six components, put a hinge between coincident nodes, or remove `structure.nonlinear`",
+            ));
+        }
+    }
+    let pivot = |node: usize| std::iter::successors(Some(node), |node| leaders.get(node).copied()).last();
+    for &node in leaders.keys() {
+        let from = model.nodes[pivot(node).unwrap_or(node)].at;
+        model.nodes[node].lever = (Vector3::from(model.nodes[node].at) - Vector3::from(from)).into();
+    }
+    for Tie { node, ends } in ties.iter().filter(|tie| pivot(tie.ends[0]) == pivot(tie.ends[1])) {
+        model.nodes[*node].lever =
+            (ends.iter().map(|&end| Vector3::from(model.nodes[end].lever)).sum::<Vector3<f64>>() / 2.0).into();
+    }
+    if model.nodes.iter().any(|node| node.lever != [0.0; 3]) {
+        // Only a node's own mass can swing on its lever.
+        model.mass_matrix = MassMatrix::Lumped;
+    }
+    Ok(())
 }
 
 /// One of the follower's components in terms of the leader's.

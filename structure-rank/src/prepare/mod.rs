@@ -68,12 +68,17 @@ pub(crate) struct Options<'a> {
     pub subdomains_origin: &'a Origin,
     /// Whether a direction with no stiffness is meant to be free.
     pub keep_slack: bool,
+    /// The key that asks for large rotations, if one does.
+    pub nonlinear: Option<&'a Origin>,
 }
 
 pub(crate) fn parts(model: Model, options: &Options) -> Result<Vec<Part>> {
-    match model {
-        Model::Elements(model) => of_elements(model, options),
-        Model::Modal(model) => of_modes(model, options.speeds.len()),
+    match (model, options.nonlinear) {
+        (Model::Elements(model), _) => of_elements(model, options),
+        (Model::Modal(_), Some(origin)) => {
+            Err(origin.error("a table of modes is linear", "remove this key, or give a finite-element model"))
+        }
+        (Model::Modal(model), None) => of_modes(model, options.speeds.len()),
     }
 }
 
@@ -90,6 +95,10 @@ fn of_elements(mut model: ElementModel, options: &Options) -> Result<Vec<Part>> 
     }
     let ties = enrich::enrich(&mut model);
     let unknowns = Unknowns::new(&model, &ties, options.keep_slack)?;
+    if options.nonlinear.is_some() {
+        model.large_rotations = true;
+        links::find_levers(&mut model, &ties)?;
+    }
     let count = unknowns.components.len();
     if count == 0 {
         return Err(model

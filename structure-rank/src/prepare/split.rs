@@ -99,6 +99,7 @@ fn properties(model: &ElementModel) -> ElementModel {
         shell_sections: model.shell_sections.clone(),
         beam_sections: model.beam_sections.clone(),
         mass_matrix: model.mass_matrix,
+        large_rotations: model.large_rotations,
         mass_scale: model.mass_scale,
         ..ElementModel::default()
     }

@@ -1,6 +1,7 @@
 //! The `[structure]` table of a case.
 
 mod damping;
+mod loads;
 pub(crate) mod material;
 mod source;
 
@@ -11,8 +12,10 @@ use aerolace_common::geometry::Wing;
 use aerolace_common::{Origin, Point, Result};
 
 use crate::import::Import;
+use crate::nonlinear::Law;
 use crate::prepare::Options;
 use damping::Damping;
+pub(crate) use loads::DeadLoads;
 use source::Source;
 
 const MOST_MODES: usize = 1000;
@@ -30,6 +33,11 @@ pub struct StructureSettings {
     pub(crate) measured_origin: Origin,
     pub(crate) rho_infinity: f64,
     pub(crate) damping: Damping,
+    /// `None` for a linear structure.
+    pub(crate) law: Option<Law>,
+    pub(crate) law_origin: Origin,
+    nonlinear_origin: Origin,
+    pub(crate) loads: DeadLoads,
 }
 
 impl StructureSettings {
@@ -40,16 +48,21 @@ impl StructureSettings {
 
     /// For a coupling scheme that needs dissipation: given a ρ∞, the default integrator is generalised-α with it.
     pub fn read_dissipative(section: &Section, dimension: Option<usize>, rho_infinity: Option<f64>) -> Result<Self> {
-        Self::with_source(Source::read(section, dimension)?, section, rho_infinity)
+        Self::with_source(Source::read(section, dimension)?, section, dimension, rho_infinity)
     }
 
     /// A Nastran deck on its own, with every other setting at its default.
     pub fn from_deck(path: &Path) -> Self {
         let empty = Case::parse("", path).expect("an empty case is valid");
-        Self::with_source(Source::File(Import::deck(path)), &empty.root(), None).expect("the defaults are valid")
+        Self::with_source(Source::File(Import::deck(path)), &empty.root(), None, None).expect("the defaults are valid")
     }
 
-    fn with_source(source: Source, section: &Section, rho_infinity: Option<f64>) -> Result<Self> {
+    fn with_source(
+        source: Source,
+        section: &Section,
+        dimension: Option<usize>,
+        rho_infinity: Option<f64>,
+    ) -> Result<Self> {
         let settings = Self {
             source,
             subdomains: section.count("subdomains", 1..=100_000).optional()?,
@@ -60,7 +73,15 @@ impl StructureSettings {
             measured_origin: section.origin("measured_hz"),
             rho_infinity: read_integrator(section, rho_infinity)?,
             damping: Damping::read(&section.table("damping")?)?,
+            law: read_law(section)?,
+            law_origin: section.origin("law"),
+            nonlinear_origin: section.origin("nonlinear"),
+            loads: DeadLoads::read(section, dimension)?,
         };
+        if settings.law.is_some() && settings.modes.is_some() {
+            let problem = "a nonlinear structure cannot be reduced to modes";
+            return Err(section.origin("modes").error(problem, "remove this key, or `structure.nonlinear`"));
+        }
         if settings.measured_hz.len() > settings.modes.unwrap_or(0) || !settings.measured_hz.is_sorted() {
             let remedy = "list them in rising order, and set `structure.modes` to their number or more";
             return Err(settings.measured_origin.error("these do not fit the first reduced modes", remedy));
@@ -104,7 +125,25 @@ impl StructureSettings {
 
     pub(crate) fn options(&self, speeds: Vec<f64>) -> Options<'_> {
         let keep_slack = self.source.body().is_some();
-        Options { speeds, subdomains: self.subdomains, subdomains_origin: &self.subdomains_origin, keep_slack }
+        let nonlinear = self.law.map(|_| &self.nonlinear_origin);
+        Options {
+            speeds,
+            subdomains: self.subdomains,
+            subdomains_origin: &self.subdomains_origin,
+            keep_slack,
+            nonlinear,
+        }
+    }
+}
+
+fn read_law(section: &Section) -> Result<Option<Law>> {
+    let laws = &[("st-venant-kirchhoff", Law::StVenantKirchhoff), ("neo-hookean", Law::NeoHookean)];
+    match (section.flag("nonlinear").optional()?, section.choice("law", laws).optional()?) {
+        (Some(true), law) => Ok(Some(law.unwrap_or_default())),
+        (None, Some(_)) => {
+            Err(section.origin("law").error("a linear structure has Hooke's law", "add `nonlinear = true`"))
+        }
+        _ => Ok(None),
     }
 }
 

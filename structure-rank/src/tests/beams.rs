@@ -7,17 +7,17 @@ use super::*;
 use crate::model::{Beam, BeamSection, Isotropic, Kind, MassMatrix, Node, RigidLink};
 use crate::shapes::Grid;
 
-fn section() -> BeamSection {
+pub(super) fn section() -> BeamSection {
     let material = Isotropic::new(1000.0, 0.25, 2.0);
     BeamSection { material, area: 3.0, inertia: [0.002, 0.005], torsion: 0.004, ..BeamSection::default() }
 }
 
-fn beam() -> Beam {
+pub(super) fn beam() -> Beam {
     Beam { orientation: [0.0, 1.0, 0.0], ..Beam::default() }
 }
 
 /// Clamped at the origin.
-fn cantilever(count: usize, tip: Point, section: BeamSection, beam: Beam) -> ElementModel {
+pub(super) fn cantilever(count: usize, tip: Point, section: BeamSection, beam: Beam) -> ElementModel {
     let mut model = ElementModel { beam_sections: vec![section], ..ElementModel::default() };
     let grid = Grid { along: count, across: 0, triangles: false };
     grid.fill(&mut model, |x, _| tip.map(|own| x * own), |_| Kind::Beam(Box::new(beam.clone())));
@@ -31,7 +31,7 @@ fn deflection(model: &ElementModel, loaded: Point, load: Nodal, probe: Point) ->
     displacement_at(&mut structure, probe)
 }
 
-fn link(model: &mut ElementModel, leader: usize, at: Point, components: [bool; 6]) -> usize {
+pub(super) fn link(model: &mut ElementModel, leader: usize, at: Point, components: [bool; 6]) -> usize {
     model.nodes.push(Node::new(model.nodes.len() as u64 + 1, at));
     model.links.push(RigidLink {
         id: model.links.len() as u64 + 1,

@@ -150,7 +150,8 @@ fn reuse_at_least_halves_the_iterations() {
     let run = |reuse: bool| {
         let mut structure = square(16, 32);
         for n in 0..100 {
-            if let (false, Solver::Subdomains { factors: Some((_, feti)), .. }) = (reuse, &mut structure.system.solver)
+            if let (false, Solver::Subdomains { factors: Some((_, feti)), .. }) =
+                (reuse, &mut structure.dynamics.system.solver)
             {
                 feti.forget_directions();
             }

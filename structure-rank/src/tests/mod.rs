@@ -4,6 +4,8 @@ mod beams;
 mod bluff;
 mod feti;
 mod generated;
+mod large_deflections;
+mod large_motions;
 mod shells;
 mod solids;
 mod stepping;
@@ -43,14 +45,22 @@ fn try_model(comm: &Comm, model: Model, keys: &str) -> Result<StructureRank> {
     StructureRank::from_part(comm, &settings, comm.scatter(parts.unwrap_or_default()))
 }
 
+fn with_keys(model: &ElementModel, keys: &str) -> StructureRank {
+    try_model(&Comm::single(), Model::Elements(model.clone()), keys).unwrap()
+}
+
+fn unloaded(structure: &StructureRank) -> Vec<Nodal> {
+    vec![[0.0; 6]; structure.displacement().len()]
+}
+
 fn from_model(model: &ElementModel, subdomains: usize) -> StructureRank {
-    try_model(&Comm::single(), Model::Elements(model.clone()), &format!("subdomains = {subdomains}")).unwrap()
+    with_keys(model, &format!("subdomains = {subdomains}"))
 }
 
 /// Loads given by position, shared between the copies of each node.
 fn loads(structure: &StructureRank, load: impl Fn(Point) -> Nodal) -> Vec<Nodal> {
     let nodes = structure.surface().nodes;
-    let mut all = structure.system.comm.all_gather(nodes.clone()).concat();
+    let mut all = structure.dynamics.system.comm.all_gather(nodes.clone()).concat();
     all.sort_by(|a, b| a.partial_cmp(b).unwrap());
     let copies = |at: Point| all.partition_point(|other| *other <= at) - all.partition_point(|other| *other < at);
     nodes.into_iter().map(|at| load(at).map(|own| own / copies(at) as f64)).collect()
@@ -67,7 +77,7 @@ fn point_load(structure: &StructureRank, point: Point, load: Nodal) -> Vec<Nodal
 fn observed(structure: &StructureRank, count: usize) -> Vec<f64> {
     let mut values = vec![0.0; count];
     structure.observe(&mut values);
-    structure.system.comm.sum_each(&mut values);
+    structure.dynamics.system.comm.sum_each(&mut values);
     values
 }
 

@@ -129,7 +129,7 @@ fn patch_test() {
             [x + 2.0 * y, 3.0 * x - y, x * x + 3.0 * x * y - 2.0 * y * y, 3.0 * x - 4.0 * y, -2.0 * x - 3.0 * y, 0.5]
         };
         let motion: Vec<f64> = structure.mesh().0.into_iter().flat_map(field).collect();
-        let force = structure.system.stiffness.times(&motion);
+        let force = structure.dynamics.system.stiffness.times(&motion);
         assert!(force[24..30].iter().all(|own| own.abs() < 1e-13) && force[0].abs() > 1e-3, "{force:?}");
     }
 }

@@ -12,7 +12,7 @@ use crate::model::{Isotropic, Kind, Node};
 use crate::shapes::Grid;
 
 /// A block of cells, each cut into elements with this many nodes. Half of the tetrahedra are left-handed.
-fn block(counts: [usize; 3], nodes: usize, place: impl Fn(Point) -> Point) -> ElementModel {
+pub(super) fn block(counts: [usize; 3], nodes: usize, place: impl Fn(Point) -> Point) -> ElementModel {
     let cuts: &[&[usize]] = match nodes {
         8 => &[&[0, 1, 3, 2, 4, 5, 7, 6]],
         6 => &[&[0, 1, 3, 4, 5, 7], &[0, 3, 2, 4, 7, 6]],
@@ -80,12 +80,12 @@ fn patch_test() {
         let structure = from_model(&model, 1);
         let points = structure.mesh().0;
         let mut motion = vec![0.0; structure.size().dofs];
-        for (&[x, y, z], terms) in points.iter().zip(&structure.part.map.0) {
+        for (&[x, y, z], terms) in points.iter().zip(&structure.dynamics.part.map.0) {
             let field = [x + 2.0 * y - z, 3.0 * x + z, y - 2.0 * z];
             let own = terms.iter().filter(|term| term.weight == 1.0);
             own.for_each(|term| motion[term.unknown as usize] = field[term.component as usize]);
         }
-        let force = structure.system.stiffness.times(&motion);
+        let force = structure.dynamics.system.stiffness.times(&motion);
         let inner = points.iter().position(|&at| near(at, middle)).unwrap();
         assert!(force[dimension * inner..][..dimension].iter().all(|own| own.abs() < 1e-8));
         // Twice the energy density is λ(tr ε)² + 2μ ε:ε, and the density is 1.
