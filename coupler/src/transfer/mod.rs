@@ -5,8 +5,8 @@ mod geometry;
 mod intermediate;
 mod nearby;
 mod operator;
+mod part;
 mod settings;
-mod sparse;
 mod spline;
 mod survey;
 

@@ -7,13 +7,12 @@ use aerolace_common::comm::{Comm, Exchange};
 use tracing::info_span;
 
 use super::nearby::Row;
-use super::sparse::{Entries, Sparse};
+use super::part::Part;
 use crate::Nodal;
 
 /// A structure rank holds the part of each row that involves its nodes; the point's owner adds the parts up.
 pub(super) struct Operator {
-    /// Three rows for each part held here, and six columns for each node.
-    matrix: Sparse,
+    parts: Vec<Part>,
     /// The point of each part that comes to this rank.
     points: Vec<usize>,
     to_fluid: Exchange,
@@ -25,32 +24,29 @@ pub(super) struct Operator {
 impl Operator {
     /// Collective. There is a row for each point that this rank owns. `size` is that of the interface.
     pub fn new(world: &Comm, rows: impl IntoIterator<Item = Row>, size: f64) -> Self {
-        let mut parts: BTreeMap<usize, (Vec<usize>, Vec<Entries>)> = BTreeMap::new();
+        let mut parts: BTreeMap<usize, (Vec<usize>, Vec<Part>)> = BTreeMap::new();
         for (point, row) in rows.into_iter().enumerate() {
-            for ((rank, node), block) in row {
+            let mut by_rank: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+            row.into_iter().for_each(|((rank, node), block)| by_rank.entry(rank).or_default().push((node, block)));
+            for (rank, blocks) in by_rank {
                 let (points, rows) = parts.entry(rank).or_default();
-                if points.last() != Some(&point) {
-                    points.push(point);
-                    rows.resize(3 * points.len(), Vec::new());
-                }
-                for (k, row) in rows[3 * (points.len() - 1)..].iter_mut().enumerate() {
-                    row.extend((0..6).map(|j| (6 * node + j, block[(k, j)])).filter(|&(_, value)| value != 0.0));
-                }
+                points.push(point);
+                rows.push(Part::new(&blocks, size));
             }
         }
         let receives = parts.iter().map(|(&rank, (points, _))| (rank, points.len())).collect();
         let points: Vec<usize> = parts.values().flat_map(|(points, _)| points).copied().collect();
         let held = world.deliver(parts.into_iter().map(|(rank, (_, rows))| (rank, rows)));
-        let sends = held.iter().map(|(rank, rows)| (*rank, rows.len() / 3)).collect();
+        let sends = held.iter().map(|(rank, rows)| (*rank, rows.len())).collect();
 
-        let matrix = Sparse::new(held.into_iter().flat_map(|(_, rows)| rows), size);
+        let parts: Vec<Part> = held.into_iter().flat_map(|(_, rows)| rows).collect();
         let to_fluid = Exchange::new(world, sends, receives);
         Self {
-            structure_buffer: vec![0.0; 2 * matrix.rows()],
+            structure_buffer: vec![0.0; 6 * parts.len()],
             fluid_buffer: vec![0.0; 6 * points.len()],
             to_structure: to_fluid.reversed(),
             to_fluid,
-            matrix,
+            parts,
             points,
         }
     }
@@ -58,14 +54,16 @@ impl Operator {
     /// H times one or two nodal fields, in one message.
     pub fn apply<const N: usize>(&mut self, nodal: [&[Nodal]; N], mut at_points: [&mut [Point]; N]) {
         info_span!("transfer").in_scope(|| {
-            self.matrix.multiply(nodal.map(<[Nodal]>::as_flattened), self.structure_buffer.as_chunks_mut::<N>().0);
+            for (part, sums) in self.parts.iter().zip(self.structure_buffer.chunks_exact_mut(3 * N)) {
+                sums.copy_from_slice(nodal.map(|field| part.motion(field)).as_flattened());
+            }
         });
         info_span!("wait").in_scope(|| self.to_fluid.run(3 * N, &self.structure_buffer, &mut self.fluid_buffer));
         let _span = info_span!("transfer").entered();
         for (n, field) in at_points.iter_mut().enumerate() {
             field.fill([0.0; 3]);
             for (&point, part) in self.points.iter().zip(self.fluid_buffer.chunks_exact(3 * N)) {
-                (0..3).for_each(|k| field[point][k] += part[N * k + n]);
+                (0..3).for_each(|k| field[point][k] += part[3 * n + k]);
             }
         }
     }
@@ -77,8 +75,8 @@ impl Operator {
         });
         info_span!("wait").in_scope(|| self.to_structure.run(3, &self.fluid_buffer, &mut self.structure_buffer));
         let _span = info_span!("transfer").entered();
-        let nodal = nodal.as_flattened_mut();
-        nodal.fill(0.0);
-        self.matrix.add_transposed(&self.structure_buffer, nodal);
+        nodal.fill([0.0; 6]);
+        let forces = self.structure_buffer.as_chunks::<3>().0;
+        self.parts.iter().zip(forces).for_each(|(part, &force)| part.add_load(force, nodal));
     }
 }

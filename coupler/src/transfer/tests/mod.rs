@@ -148,3 +148,21 @@ fn any_ranks_give_the_transfer_of_one_process() {
         }
     });
 }
+
+#[test]
+fn turning_facets_follow_any_rigid_rotation() {
+    let rotation = nalgebra::Rotation3::new(Vector::new(1.0, -2.0, 0.7));
+    let moved = |at: &Point| Point::from(rotation * Vector::from(*at) - Vector::from(*at));
+    for mut surface in wing_structures().into_iter().filter(|own| !matches!(own.facets[0], Facet::Scatter(_))) {
+        let axes = [0, 1, 2].map(|axis| surface.nodes.len() + axis);
+        surface.nodes.extend([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
+        for facet in &mut surface.facets {
+            *facet = Facet::Turning { axes: vec![axes; facet.nodes().len()], base: Box::new(facet.clone()) };
+        }
+        let nodal: Vec<Nodal> = surface.nodes.iter().map(moved).map(|[x, y, z]| [x, y, z, 0.0, 0.0, 0.0]).collect();
+        let exact: Vec<Point> = skins().points.iter().map(moved).collect();
+        for method in [Projection, Intermediate] {
+            assert!(largest_difference(&motion(&mut alone(&skins(), &surface, method), &nodal), &exact) < 1e-11);
+        }
+    }
+}
