@@ -123,12 +123,11 @@ impl<const D: usize> Domain<D> {
             archive.rows("fluid.extra_loads", &numbering.walls, D, self.flow.extra_loads.as_flattened_mut());
         }
         if let Some(walls) = &mut self.flow.transpiration {
-            archive.rows(
-                "fluid.wall_slopes",
-                &numbering.walls,
-                2 * D,
-                walls.slopes.as_flattened_mut().as_flattened_mut(),
-            );
+            if archive.count("fluid.has_steady", (!walls.steady.is_empty()).into()) == 1 {
+                walls.steady.resize(self.flow.states.len(), Record::default());
+                numbering.records(archive, "fluid.steady_states", D + 2, &mut walls.steady);
+                self.flow.halo.update(&mut walls.steady);
+            }
             self.flow.halo.comm().max_each(&mut self.largest_transpiration);
             archive.numbers("fluid.largest_transpiration", &mut self.largest_transpiration);
         }

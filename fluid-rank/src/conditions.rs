@@ -27,7 +27,7 @@ impl<const D: usize> Domain<D> {
             flow.openings = Opening::find(&flow.dual, &flow.faces, state.velocity, flow.slowing.is_some());
             flow.openings.retain(|_| stream.mach < 1.0);
         }
-        flow.transpiration.iter_mut().for_each(|walls| walls.has_slopes = false);
+        flow.transpiration.iter_mut().for_each(|walls| walls.steady.clear());
         self.back_pressure = stream.back_pressure / stream.pressure_unit();
         Ok(())
     }

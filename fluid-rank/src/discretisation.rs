@@ -124,10 +124,11 @@ impl<const D: usize> Discretisation<D> {
             let residual = &mut self.residuals[wall.vertex];
             if let Some(walls) = &self.transpiration {
                 let shift = &walls.shifts[index];
-                let [pressure, passing] = walls.change_over(index, &shift.displacement);
-                residual
-                    .add(1.0, transpiration_flux(self.gas, &state, [&face.normal, &shift.normal], velocity, passing));
-                self.extra_loads[index] = face.normal.map(|normal| normal * pressure);
+                residual.add(
+                    1.0,
+                    transpiration_flux(self.gas, &state, [&face.normal, &shift.normal], velocity, shift.passing),
+                );
+                self.extra_loads[index] = shift.load;
                 continue;
             }
             residual.add(1.0, moving_wall_flux(state.pressure, stream.pressure, &face, velocity));
@@ -139,15 +140,12 @@ impl<const D: usize> Discretisation<D> {
         }
     }
 
-    /// Keeps the latest residual's gradients at the walls, for transpiration.
-    pub fn take_wall_slopes(&mut self) {
-        let Some(walls) = &mut self.transpiration else { return };
-        for (slopes, wall) in walls.slopes.iter_mut().zip(&self.dual.patches.walls) {
-            let (rises, normal) =
-                (self.gradients[wall.vertex].map(Record::primitive::<D>), face_at(&self.faces, wall.face).normal);
-            *slopes = [rises.map(|rise| rise.pressure), rises.map(|rise| dot(&rise.velocity, &normal))];
+    /// Collective. Keeps the present flow as the one that transpiration moves the walls through.
+    pub fn keep_for_transpiration(&mut self) {
+        if let Some(walls) = &mut self.transpiration {
+            self.halo.update(&mut self.states);
+            walls.steady.clone_from(&self.states);
         }
-        walls.has_slopes = true;
     }
 
     /// The normal on which a wall patch's pressure acts.

@@ -92,8 +92,8 @@ impl<const D: usize> Domain<D> {
         let Self { part, flow, metrics, .. } = self;
         let ends = [&self.from[..], &self.to[..]];
         if let Some(walls) = &mut flow.transpiration {
-            walls.measure(&flow.dual, part, ends);
-            walls.place(&flow.dual, ends, TimeWeights::at(1.0));
+            walls.measure(flow.halo.comm(), &flow.dual, part, ends);
+            walls.place(TimeWeights::at(1.0));
             for ((normal, shift), wall) in
                 metrics.wall_normals.iter_mut().zip(&walls.shifts).zip(&flow.dual.patches.walls)
             {
@@ -105,7 +105,7 @@ impl<const D: usize> Domain<D> {
                     [self.largest_transpiration[0].max(tilt), self.largest_transpiration[1].max(travel)];
                 *normal = shift.normal;
             }
-            walls.place(&flow.dual, ends, TimeWeights::at(0.0));
+            walls.place(TimeWeights::at(0.0));
             return true;
         }
         if let Some(viscous) = &mut flow.viscous {
@@ -130,7 +130,7 @@ impl<const D: usize> Domain<D> {
     pub fn use_faces(&mut self, normal: TimeWeights, sweep: TimeWeights) {
         let (flow, ends) = (&mut self.flow, [&self.from[..], &self.to[..]]);
         match &mut flow.transpiration {
-            Some(walls) => walls.place(&flow.dual, ends, normal),
+            Some(walls) => walls.place(normal),
             None => self.metrics.evaluate(flow.set, normal, sweep, &mut flow.faces),
         }
         flow.viscous.iter_mut().for_each(|viscous| viscous.place(&self.part, ends, normal.0[1]));

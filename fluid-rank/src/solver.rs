@@ -105,7 +105,8 @@ impl<const D: usize, const N: usize> SolverIn<D, N> {
         let flow = &mut domain.flow;
         flow.viscous =
             free_stream.transport.map(|transport| Viscous::new(transport, &domain.part, &flow.dual, &flow.faces));
-        flow.transpiration = (settings.motion == Motion::Transpiration).then(|| WallMotion::new(&flow.dual));
+        flow.transpiration =
+            (settings.motion == Motion::Transpiration).then(|| WallMotion::new(comm, &flow.dual, &domain.part));
         domain.rest_at_end();
         let motion = MeshMotion::new(&domain.part, &domain.flow.halo, &domain.flow.dual.patches.constraints);
         Ok(Self {
@@ -170,10 +171,10 @@ impl<const D: usize, const N: usize> Solver for SolverIn<D, N> {
 
     fn settle(&mut self, displacement: &[Point], askew: Option<&FreeStream>) -> Result<Convergence> {
         self.integrator = None;
-        if askew.is_none() && self.domain.flow.transpiration.as_ref().is_some_and(|walls| !walls.has_slopes) {
-            self.domain.flow.take_wall_slopes();
+        if askew.is_none() && self.domain.flow.transpiration.as_ref().is_some_and(|walls| walls.steady.is_empty()) {
+            self.domain.flow.keep_for_transpiration();
             let convergence = self.settle(&vec![[0.0; 3]; displacement.len()], None)?;
-            self.domain.flow.take_wall_slopes();
+            self.domain.flow.keep_for_transpiration();
             if !self.domain.comm().any(displacement.as_flattened().iter().any(|&x| x != 0.0)) {
                 return Ok(convergence);
             }

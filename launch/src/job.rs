@@ -159,5 +159,8 @@ pub fn introduce(simulation: &Simulation, settings: &Settings) {
         );
         facts.notes.iter().for_each(|note| say(world, format!("  note       {note}")));
     }
+    if settings.motion.is_some() {
+        say(world, "  structure  none: the walls follow [motion]");
+    }
     simulation.groups.explanation().iter().for_each(|line| say(world, line));
 }

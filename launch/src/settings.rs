@@ -40,7 +40,7 @@ pub struct Settings {
     pub title: Option<String>,
     pub flow: Option<(FreeStream, FluidSettings)>,
     pub structure: Option<StructureSettings>,
-    /// In place of the structure, which then only lends a mode.
+    /// In place of the structure, which then only lends a mode, or its shape to a generated mesh.
     pub motion: Option<MotionSettings>,
     pub transfer: TransferSettings,
     pub coupling: Option<Coupling>,
@@ -195,7 +195,9 @@ impl Settings {
         };
         case.reject_unknown_keys()?;
         settings.check_together(&root)?;
-        if has_motion {
+        if let Some(motion) = &settings.motion {
+            settings.structure.take_if(|_| !matches!(motion.kind, Kind::Mode(_)));
+            (settings.probes, settings.initial.mode) = (Vec::new(), None);
             (settings.parallel.placement, settings.parallel.structure_ranks) = (Placement::Shared, None);
         }
         Ok(settings)
@@ -229,25 +231,8 @@ impl Settings {
             }
         }
         let Some(motion) = &self.motion else { return Ok(()) };
-        match (matches!(motion.kind, Kind::Mode(_)), self.structure.is_some()) {
-            (true, false) => {
-                return Err(motion.origin.error("there is no structure to take a mode from", "add `[structure]`"));
-            }
-            (false, true) => {
-                return Err(motion
-                    .origin
-                    .error("this moves the walls, and so does `[structure]`", "keep one of the two"));
-            }
-            _ => {}
-        }
-        if let Some(probe) = self.probes.first() {
-            return Err(probe.origin.error("a probe follows a structure, and `[motion]` replaces that", "remove it"));
-        }
-        if self.initial.mode.is_some() {
-            return Err(self
-                .initial
-                .mode_origin
-                .error("`[motion]` already says how the walls start", "remove the mode and its size"));
+        if matches!(motion.kind, Kind::Mode(_)) && self.structure.is_none() {
+            return Err(motion.origin.error("there is no structure to take a mode from", "add `[structure]`"));
         }
         match &self.coupling {
             Some(own) if motion.oscillates() && own.step * motion.hz > 0.125 => Err(own.step_origin.error(

@@ -286,6 +286,13 @@ impl Simulation {
         self.linearise(&shapes)
     }
 
+    /// The largest extent of the wetted surface, or zero without a coupler.
+    pub fn interface_size(&self) -> f64 {
+        let [low, high] =
+            self.coupler.as_ref().map(|coupler| coupler.transfer().survey().fluid_box).unwrap_or_default();
+        (0..3).map(|k| high[k] - low[k]).fold(0.0, f64::max)
+    }
+
     pub fn dimension(&self) -> usize {
         self.fluid_facts.as_ref().map_or(3, |(size, _)| size.dimension)
     }

@@ -43,12 +43,13 @@ impl Record {
         let energy = |sample: usize| self.structure_energy[sample];
         let travel =
             |sample: usize| self.modes.iter().map(|history| (history[sample] - history[0]).powi(2)).sum::<f64>();
-        let has_grown = |square: &dyn Fn(usize) -> f64, parts: usize, factor: f64| {
-            (0..=sample.div_ceil(parts)).rev().all(|early| square(sample) > factor.powi(2) * square(early))
+        let has_grown = |square: &dyn Fn(usize) -> f64, factor: f64| {
+            (0..=sample.div_ceil(4)).rev().all(|early| square(sample) > factor.powi(2) * square(early))
         };
-        // A load that builds up moves it a little faster still, but not 5.5-fold in the second half.
-        sample >= 8
-            && (has_grown(&energy, 4, BLOWN_UP) || has_grown(&travel, 4, BLOWN_UP) && has_grown(&travel, 2, 5.5))
+        // Within the first period, a start at which the forces balance travels as a higher power of time.
+        let slowest = self.omegas.iter().find(|&&omega| omega > 0.0);
+        let is_early = slowest.is_some_and(|omega| omega * self.step * (sample as f64) < std::f64::consts::TAU);
+        sample >= 8 && (has_grown(&energy, BLOWN_UP) || has_grown(&travel, BLOWN_UP.powi(1 + i32::from(is_early))))
     }
 
     pub fn has_blown_up(&self) -> bool {
@@ -233,12 +234,5 @@ impl<'a> Stepping<'a> {
 }
 
 fn round_off_energy(simulation: &Simulation, settings: &Settings) -> f64 {
-    let (Some(coupler), Some((size, _)), Some((stream, _))) =
-        (&simulation.coupler, &simulation.fluid_facts, &settings.flow)
-    else {
-        return 0.0;
-    };
-    let [low, high] = coupler.transfer().survey().fluid_box;
-    let extent = (0..3).map(|k| high[k] - low[k]).fold(0.0, f64::max);
-    1e-25 * stream.pressure * extent.powi(size.dimension as i32)
+    1e-25 * settings.stream().pressure * simulation.interface_size().powi(simulation.dimension() as i32)
 }

@@ -3,6 +3,7 @@
 //! Faces are numbered in batches: edges between inner vertices, the other edges, far-field patches,
 //! then wall patches. A far-field patch is an edge to one ghost vertex that holds the free stream.
 
+mod anchors;
 mod boundary;
 mod integration;
 mod metrics;

@@ -37,7 +37,7 @@ pub(super) fn mean<T: Real, const D: usize>(corners: &[Mover<T>; 8], chosen: &[u
 }
 
 #[inline(always)]
-fn cross<T: Real>(a: &[T; 3], b: &[T; 3]) -> [T; 3] {
+pub(super) fn cross<T: Real>(a: &[T; 3], b: &[T; 3]) -> [T; 3] {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 

@@ -128,7 +128,7 @@ impl<const D: usize, const N: usize> Derivative<D, N> {
                 (Primitive::from_fn(|k| Wide::along(flow.states[wall.vertex].0[k], k)), fixed(wall.face));
             let flux = match &flow.transpiration {
                 Some(walls) => {
-                    let [_, passing] = walls.change_over(index, &walls.shifts[index].displacement).map(Wide::fixed);
+                    let passing = Wide::fixed(walls.shifts[index].passing);
                     transpiration_flux(
                         flow.gas,
                         &state,

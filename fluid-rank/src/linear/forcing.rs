@@ -6,7 +6,7 @@ use super::Values;
 use super::derivative::{add, project, sides};
 use crate::domain::Domain;
 use crate::dual::face_at;
-use crate::euler::{Conserved, Face, Primitive, Tangent, moving_wall_flux, roe_flux, transpiration_flux};
+use crate::euler::{Conserved, Face, Primitive, Tangent, dot, moving_wall_flux, roe_flux, transpiration_flux};
 use crate::motion::MeshMotion;
 
 /// By the shape's size q, and by its rate q̇.
@@ -75,18 +75,16 @@ impl<const D: usize, const N: usize> Forcing<D, N> {
         for (index, wall) in flow.dual.patches.walls.iter().enumerate() {
             let (face, velocity) = (moving(wall.face), field[wall.vertex].map(rate));
             let state = Primitive::from_fn(|k| Pair::fixed(flow.states[wall.vertex].0[k]));
-            let (displacement, mut normal, mut pressure) = (field[wall.vertex].map(|x| scale * x), face.normal, 0.0);
+            let (displacement, mut normal, mut extra) = (field[wall.vertex].map(|x| scale * x), face.normal, [0.0; D]);
             if let Some(motion) = &flow.transpiration {
-                normal = turning(flow.loaded_normal(index), motion.turn(index));
-                let [_, passing] = motion.change_over(index, &motion.shifts[index].displacement);
-                let changes = motion.change_over(index, &displacement);
-                let passing = Pair { value: passing, slopes: [changes[1], 0.0] };
+                let (now, rate) = (&motion.shifts[index], motion.rate(index));
+                (normal, extra) = (turning(now.normal, rate.normal), rate.load.map(|load| scale * load));
+                let passing = Pair { value: now.passing, slopes: [scale * rate.passing, 0.0] };
                 book(
                     wall.vertex,
                     1.0,
                     &transpiration_flux(flow.gas, &state, [&face.normal, &normal], &velocity, passing),
                 );
-                pressure = changes[0];
             } else {
                 book(
                     wall.vertex,
@@ -95,7 +93,8 @@ impl<const D: usize, const N: usize> Forcing<D, N> {
                 );
             }
             let (normal, above) = (normal.map(|normal| normal.slopes[0]), state.pressure.value - domain.back_pressure);
-            let load = std::array::from_fn(|k| above * normal[k] + pressure * face.normal[k].value);
+            let (load, now) = (std::array::from_fn(|k| above * normal[k] + extra[k]), flow.loaded_normal(index));
+            let pressure = dot(&extra, &now) / dot(&now, &now).max(f64::MIN_POSITIVE);
             walls.push(WallChange { displacement, normal, pressure, load });
         }
         walls.truncate(flow.dual.patches.interface().len());

@@ -10,16 +10,13 @@ use crate::domain::Domain;
 use crate::implicit::{Gmres, Ilu, assemble, join};
 use crate::simd::InstructionSet;
 
-fn restart() -> usize {
-    std::env::var("RESTART").map_or(120, |x| x.parse().unwrap())
-}
+/// Transonic flow stalls with few.
+const MOST_PRODUCTS: usize = 150;
 const MOST_CYCLES: usize = 40;
 /// What a cycle in single precision can be trusted to reach.
 const CYCLE_TOLERANCE: f64 = 3e-5;
 /// Incomplete factors of a matrix with hardly any real shift can be unstable.
-fn preconditioner_cfl() -> f64 {
-    std::env::var("PCFL").map_or(1e3, |x| x.parse().unwrap())
-}
+const PRECONDITIONER_CFL: f64 = 1e3;
 
 /// Adds a further term to a product, given the vector that was multiplied.
 pub(super) type Feedback<'a, const D: usize, const N: usize> =
@@ -92,7 +89,7 @@ impl<const D: usize, const N: usize> Shifted<D, N> {
                 product: vec![[[0.0; 2]; N]; owned],
             },
             factors: Ilu::new(&flow.dual.stencil),
-            gmres: Gmres::new(flow.set, 2 * N * owned, restart()),
+            gmres: Gmres::new(flow.set, 2 * N * owned, MOST_PRODUCTS),
             rates,
             correction: vec![[[0.0; 2]; N]; owned],
             direction: vec![0.0; width(N) * owned],
@@ -106,8 +103,9 @@ impl<const D: usize, const N: usize> Shifted<D, N> {
         let (volumes, rates, scales) = (&domain.volumes, &self.rates, &mut self.operator.scales);
         (0..scales.len())
             .for_each(|vertex| scales[vertex] = 1.0 / (rates[vertex] + shift.re.hypot(shift.im) * volumes[vertex]));
-        let cfl = preconditioner_cfl();
-        let shifts = |vertex: usize| [shift.re * volumes[vertex] + rates[vertex] / cfl, shift.im * volumes[vertex]];
+        let shifts = |vertex: usize| {
+            [shift.re * volumes[vertex] + rates[vertex] / PRECONDITIONER_CFL, shift.im * volumes[vertex]]
+        };
         assemble(&domain.flow, shifts, scales, &mut self.factors);
         self.factors.factorise(domain.flow.set);
     }
@@ -172,9 +170,6 @@ impl<const D: usize, const N: usize> Shifted<D, N> {
             };
             operator.apply(domain, feedback, |vertex| x[vertex], |vertex, k| complex(b[vertex][k]), take);
             left = comm.sum(squares).sqrt();
-            if std::env::var_os("TRACE").is_some() {
-                eprintln!("cycle {left:.2e} {}", domain.flow.evaluations);
-            }
             if left <= tolerance {
                 return Ok(());
             }

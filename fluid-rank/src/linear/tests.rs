@@ -19,10 +19,10 @@ fn rough<const D: usize>(comm: &Comm, elements: &str, slowing: Option<f64>, tran
         Primitive::from_fn(|k| [1.0, 0.7, 0.8, 0.0, 0.0][k] + 0.25 * wave(k))
     });
     domain.flow.slowing = slowing;
-    domain.flow.transpiration = transpires.then(|| WallMotion::new(&domain.flow.dual));
+    domain.flow.transpiration = transpires.then(|| WallMotion::new(comm, &domain.flow.dual, &domain.part));
     domain.rest_at_end();
     domain.flow.evaluate();
-    domain.flow.take_wall_slopes();
+    domain.flow.keep_for_transpiration();
     domain
 }
 

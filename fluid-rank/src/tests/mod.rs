@@ -3,7 +3,9 @@
 mod accuracy;
 mod conservation;
 mod partitions;
+mod rollback;
 mod shock_tube;
+mod viscous;
 
 use std::f64::consts::PI;
 use std::path::Path;

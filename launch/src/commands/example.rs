@@ -22,6 +22,7 @@ const EXAMPLES: &[(&str, &str)] = &bundle!(
     "naca0012-flutter",
     "naca64a010-pitch",
     "agard-445",
+    "panel-lco",
     "cylinder",
     "galloping-square",
     "flap"

@@ -7,9 +7,10 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-use aerolace_common::Result;
 use aerolace_common::comm::Comm;
-use aerolace_fluid_rank::Harmonic;
+use aerolace_common::{Point, Result};
+use aerolace_coupler::Fluid;
+use aerolace_fluid_rank::{FluidRank, Harmonic};
 use nalgebra::{Complex, DMatrix};
 use tracing::info_span;
 
@@ -69,25 +70,16 @@ impl Analysis {
     }
 
     /// The flow is linearised about the unloaded shape unless the case says otherwise, which a lifting wing is not in.
-    fn warn_of_deflection(
-        &mut self,
-        simulation: &Simulation,
-        settings: &Settings,
-        shapes: &[Vec<aerolace_common::Point>],
-    ) {
-        let (Some(system), Some(coupler), None) = (&self.system, &simulation.coupler, settings.initial.equilibrium)
-        else {
-            return;
-        };
-        let load = simulation.fluid.as_ref().map_or(&[][..], aerolace_coupler::Fluid::load).as_flattened();
+    fn warn_of_deflection(&mut self, simulation: &Simulation, settings: &Settings, shapes: &[Vec<Point>]) {
+        let (Some(system), None) = (&self.system, settings.initial.equilibrium) else { return };
+        let load = simulation.fluid.as_ref().map_or(&[][..], Fluid::load).as_flattened();
         let mut largest = 0.0_f64;
         for (shape, omega) in shapes.iter().zip(&system.omegas).filter(|(_, omega)| **omega > 0.0) {
             let force = self.world.sum(shape.as_flattened().iter().zip(load).map(|(x, force)| x * force).sum());
             let size = self.world.max(shape.as_flattened().iter().fold(0.0, |size, x| x.abs().max(size)));
             largest = largest.max((force * size / (omega * omega)).abs());
         }
-        let [low, high] = coupler.transfer().survey().fluid_box;
-        let share = largest / (0..3).map(|k| high[k] - low[k]).fold(0.0, f64::max);
+        let share = largest / simulation.interface_size();
         if share > 0.005 {
             self.warnings.push(format!(
                 "the steady load would deflect the structure by {}% of its size, but the flow is linearised about its \
@@ -99,9 +91,7 @@ impl Analysis {
 
     fn solve_at(&mut self, simulation: &mut Simulation, omega: f64) -> Result<()> {
         let _span = info_span!("stepping").entered();
-        let solve = |fluid: &mut aerolace_fluid_rank::FluidRank| {
-            info_span!("fluid").in_scope(|| fluid.respond(omega, self.tolerance))
-        };
+        let solve = |fluid: &mut FluidRank| info_span!("fluid").in_scope(|| fluid.respond(omega, self.tolerance));
         let answers = self.world.agree(simulation.fluid.as_mut().map(solve).transpose());
         let answers = answers.map_err(|error| error.during(format_args!("at {} rad/s", rounded(omega, 4))))?;
         let columns = answers

@@ -17,7 +17,7 @@ pub struct Cycle {
 /// A large cycle may carry faster motion, which makes single periods differ.
 const PERIODS: usize = 2;
 /// A smaller drift counts as none.
-const SETTLED: f64 = 0.03;
+const SETTLED: f64 = 0.05;
 
 pub fn half_range(values: &[f64]) -> f64 {
     (values.iter().fold(f64::MIN, |a, &b| a.max(b)) - values.iter().fold(f64::MAX, |a, &b| a.min(b))) / 2.0
@@ -61,7 +61,7 @@ impl Cycle {
         let logarithms: Vec<f64> = windows.map(|window| half_range(window).ln()).collect();
         let fastest = logarithms.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
         self.is_settled()
-            && (logarithms[0] - self.amplitude.ln()).abs() > 0.3
+            && (logarithms[0] - self.amplitude.ln()).abs() > 0.1
             && fastest > 4.0 * self.drift.abs().max(0.01)
     }
 }

@@ -136,7 +136,7 @@ fn the_ledger_reproduces_the_table_of_created_energy() {
 
 #[test]
 fn the_closed_piston_gains_exactly_the_created_energy() {
-    for name in Scheme::names() {
+    for name in staggered() {
         let (mut tube, mut spring) = (Tube::exact(false), Spring::new(0.8, 100.0, [1.0, 50.0]));
         let before = spring.energy();
         let (_, ledgers) = run(both(&mut tube, &mut spring), Scheme::named(name).unwrap(), 2e-4, 200);

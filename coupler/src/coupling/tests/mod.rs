@@ -2,6 +2,7 @@ mod accuracy;
 mod energy;
 mod models;
 mod placement;
+mod strong;
 
 use std::path::Path;
 
@@ -13,6 +14,11 @@ use models::{Lift, Spring};
 
 fn read(keys: &str) -> Result<Scheme> {
     Scheme::read(&Case::parse(&format!("[coupling]\n{keys}"), Path::new("case.toml"))?.root().table("coupling")?)
+}
+
+/// Those that any pair of fields can take.
+fn staggered() -> impl Iterator<Item = &'static str> {
+    Scheme::names().filter(|name| Scheme::named(name).is_ok_and(|own| own.is_staggered() && !own.is_linearised()))
 }
 
 fn couple(world: &Comm, fields: &Fields, scheme: Scheme, step: f64) -> Coupler {
@@ -78,7 +84,9 @@ fn static_equilibrium_is_found_below_divergence_and_refused_above() {
 
 #[test]
 fn an_unloaded_structure_stays_at_rest() {
-    for scheme in Scheme::names().map(Scheme::named).chain([read("prediction = 'filtered'")]) {
+    for scheme in
+        staggered().chain(["implicit", "implicit-inner"]).map(Scheme::named).chain([read("prediction = 'filtered'")])
+    {
         let (mut lift, mut spring) = (Lift::default(), Spring::new(1.0, 10.0, [0.0; 2]));
         let (motion, ledgers) = run(both(&mut lift, &mut spring), scheme.unwrap(), 0.01, 20);
         assert_eq!((motion, crate::spurious_growth_rate(&ledgers)), (vec![0.0; 20], None));

@@ -84,6 +84,7 @@ impl Structure for Spring {
 
 /// Acoustics in a 1 m tube, by upwind differences: exact when the Courant number is 1. The right wall moves, and in
 /// a box the left one too.
+#[derive(Clone)]
 pub struct Tube {
     is_box: bool,
     courant: f64,
@@ -91,12 +92,13 @@ pub struct Tube {
     waves: [VecDeque<f64>; 2],
     position: f64,
     loads: [Point; 2],
+    saved: Option<Box<Tube>>,
 }
 
 impl Tube {
     pub fn new(is_box: bool, cells: usize, courant: f64) -> Self {
         let waves = [(); 2].map(|()| vec![0.0; cells].into());
-        Self { is_box, courant, waves, position: 0.0, loads: [[0.0; 3]; 2] }
+        Self { is_box, courant, waves, position: 0.0, loads: [[0.0; 3]; 2], saved: None }
     }
 
     /// With 33 cells crossed in 50 µs.
@@ -162,6 +164,17 @@ impl Fluid for Tube {
     fn impedance(&self) -> Vec<Point> {
         vec![[(IMPEDANCE * (1.0 + f64::from(self.is_box))).sqrt(), 0.0, 0.0]]
     }
+
+    fn save(&mut self) -> Result<()> {
+        self.saved = None;
+        self.saved = Some(Box::new(self.clone()));
+        Ok(())
+    }
+
+    fn restore(&mut self) {
+        let saved = self.saved.take();
+        *self = Self { saved: saved.clone(), ..*saved.unwrap() };
+    }
 }
 
 /// A flow without memory: the load is `steady + stiffness·X − damping·w`.
@@ -170,7 +183,10 @@ pub struct Lift {
     pub steady: f64,
     pub stiffness: f64,
     pub damping: f64,
+    /// What it answers at its first advances, whatever the motion.
+    pub first_loads: VecDeque<f64>,
     pub position: f64,
+    pub saved: f64,
     pub loads: [Point; 2],
 }
 
@@ -188,6 +204,7 @@ impl Fluid for Lift {
         let (from, to) = (self.position, displacement[0][0]);
         let load = |x: f64| [self.steady + self.stiffness * x - self.damping * (to - from) / duration, 0.0, 0.0];
         (self.loads, self.position) = ([to, (from + to) / 2.0].map(load), to);
+        self.first_loads.pop_front().into_iter().for_each(|load| self.loads = [[load, 0.0, 0.0]; 2]);
         Ok(())
     }
 
@@ -201,5 +218,14 @@ impl Fluid for Lift {
 
     fn impedance(&self) -> Vec<Point> {
         vec![[self.damping.sqrt(), 0.0, 0.0]]
+    }
+
+    fn save(&mut self) -> Result<()> {
+        self.saved = self.position;
+        Ok(())
+    }
+
+    fn restore(&mut self) {
+        self.position = self.saved;
     }
 }

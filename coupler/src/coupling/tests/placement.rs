@@ -84,7 +84,7 @@ fn split_ranks_overlap_and_give_the_history_of_one_process() {
         };
         let spring = || Spring::new(2.1, 100.0, [1.0, 30.0]);
         let mut fluid = Hooked((world.rank() == 2).then(|| Tube::exact(false)), &meet);
-        for scheme in Scheme::names().map(Scheme::named).chain([read("prediction = 'filtered'")]).flatten() {
+        for scheme in staggered().map(Scheme::named).chain([read("prediction = 'filtered'")]).flatten() {
             let mut structure = Hooked(spring(), &meet);
             let mut fields = both(&mut fluid, &mut structure);
             if world.rank() == 1 {

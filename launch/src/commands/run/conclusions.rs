@@ -20,7 +20,7 @@ use crate::verdict::{Analysis, coarse_step, describe_harmonic};
 const PERIODIC: f64 = 0.01;
 
 /// On the root.
-pub fn of_response(summary: &mut Summary, settings: &Settings, stepping: &Stepping) {
+pub fn of_response(summary: &mut Summary, simulation: &Simulation, settings: &Settings, stepping: &Stepping) {
     let (record, coupling) = (&stepping.record, settings.coupling.as_ref().expect("the command needs [coupling]"));
     let analysis = Analysis::of(record, &coupling.scheme);
     summary.energy = Some(Energy {
@@ -28,8 +28,10 @@ pub fn of_response(summary: &mut Summary, settings: &Settings, stepping: &Steppi
         scheme_doubt: analysis.scheme_doubt,
         created: stepping.monitor.ledger().created,
     });
+    summary.response = analysis.response();
     let runaway = stepping.added_mass.warning();
-    summary.limit_cycle = limit_cycle(record, settings).filter(|_| runaway.is_none());
+    summary.limit_cycle =
+        limit_cycle(record, settings, least_cycle(simulation, settings)).filter(|_| runaway.is_none());
     summary.warnings.extend(runaway);
     if let Some(cycle) = &summary.limit_cycle {
         let swing = |probe: &Swing| {
@@ -43,7 +45,7 @@ pub fn of_response(summary: &mut Summary, settings: &Settings, stepping: &Steppi
         summary.warnings.extend(coarse_step(coupling, TAU * cycle.hz));
         summary.warnings.extend(analysis.cycle_warning(coupling, TAU * cycle.hz));
     } else {
-        (summary.response, summary.verdict) = (analysis.response(), Some(analysis.verdict()));
+        summary.verdict = Some(analysis.verdict());
         summary.warnings.extend(analysis.warnings(coupling));
     }
     if let Some(count @ 1..) = summary.work.map(|work| work.unconverged_steps) {
@@ -55,11 +57,17 @@ pub fn of_response(summary: &mut Summary, settings: &Settings, stepping: &Steppi
     }
 }
 
-fn limit_cycle(record: &Record, settings: &Settings) -> Option<LimitCycle> {
+/// The modal amplitude from which a case can be nonlinear. Below it, a constant amplitude is only a neutral mode.
+fn least_cycle(simulation: &Simulation, settings: &Settings) -> f64 {
+    let mass = simulation.structure_facts.as_ref().and_then(|facts| facts.mass).unwrap_or(f64::INFINITY);
+    let is_nonlinear = settings.stream().is_viscous() || settings.as_run.contains("nonlinear = true");
+    mass.sqrt() * simulation.interface_size() * if is_nonlinear { 1e-4 } else { 5e-3 }
+}
+
+fn limit_cycle(record: &Record, settings: &Settings, least: f64) -> Option<LimitCycle> {
     let size = |history: &&Vec<f64>| half_range(&history[history.len() / 2..]);
     let largest = record.modes.iter().max_by(|a, b| size(a).total_cmp(&size(b)))?;
-    let is_moving = record.structure_energy.last().is_some_and(|&energy| energy > record.round_off_energy);
-    let cycle = Cycle::find(largest).filter(|cycle| is_moving && cycle.is_limit_of(largest))?;
+    let cycle = Cycle::find(largest).filter(|cycle| cycle.amplitude > least && cycle.is_limit_of(largest))?;
     let window = cycle.first..cycle.first + (2.0 * cycle.period).round() as usize;
     let swing = |(probe, histories): (&crate::settings::Probe, &[Vec<f64>])| {
         let of = |measure: fn(&[f64]) -> f64| {

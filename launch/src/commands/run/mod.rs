@@ -70,7 +70,7 @@ pub fn execute(world: &Comm, command: &Run, options: &Options) -> Result<()> {
     summary.balance = simulation.coupler.is_some().then(|| review::advise(&simulation, &stepping));
     match &settings.motion {
         Some(motion) => conclusions::of_prescribed(&mut job, &simulation, &settings, motion, &stepping.record)?,
-        None if world.is_root() => conclusions::of_response(summary, &settings, &stepping),
+        None if world.is_root() => conclusions::of_response(summary, &simulation, &settings, &stepping),
         None => {}
     }
     let summary = &mut job.summary;
