@@ -24,8 +24,12 @@ validate: setup
 	AEROLACE_UPDATE_DOCS=1 cargo test $(CARGO_FLAGS) --no-fail-fast --tests -- --include-ignored $(ONLY)
 
 bench: build
-	@scripts/setup.sh openfoam
-	scripts/bench-stage.sh $(AEROLACE)
+	@scripts/setup.sh openfoam calculix-ccx valgrind jq procps
+	cargo run $(CARGO_FLAGS) --example machine_limits
+	scripts/bench-stage.sh $(AEROLACE) 1
+	scripts/bench-stage.sh $(AEROLACE) 2.2
+	scripts/bench-structure.sh $(AEROLACE)
+	scripts/bench-answers.sh $(AEROLACE)
 
 bench-ranks: build
 	@scripts/setup.sh jq

@@ -116,6 +116,15 @@ impl Simulation {
             .coupled(|coupler, fields| coupler.carry(fields.structure.as_deref().map_or(&[], Structure::displacement))))
     }
 
+    /// Collective. Follows this many of the structure's modes until it is next rebuilt.
+    pub fn follow_modes(&mut self, count: usize) -> Result<()> {
+        let _span = info_span!("setup").entered();
+        let omegas = self.world.agree(self.structure.as_mut().map(|structure| structure.modes(count)).transpose())?;
+        let omegas = self.share(omegas);
+        self.structure_facts.iter_mut().zip(omegas).for_each(|(facts, omegas)| facts.omegas = omegas);
+        Ok(())
+    }
+
     /// The followed modes at the fluid's points, normalised by mass.
     pub fn interface_modes(&mut self, most: usize) -> Vec<Vec<Point>> {
         let count = self.structure_facts.as_ref().map_or(0, |facts| facts.omegas.len().min(most));

@@ -1,8 +1,10 @@
 //! Moving meshes, transpiration and the frequency domain give one answer.
 
 use std::f64::consts::PI;
+use std::path::Path;
 
-use aerolace_tests::{Outcome, Study, mismatch, percent, publish, relative_error};
+use aerolace_tests::{Outcome, Study, docs_to_update, mismatch, percent, publish, relative_error};
+use plotters::prelude::*;
 
 /// Size and phase in degrees.
 fn polar(outcome: &Outcome, name: &str) -> (f64, f64) {
@@ -19,12 +21,56 @@ fn routes_agree(study: &Study) -> Vec<String> {
         ("harmonic", "ale"),
         ("harmonic", "transpiration"),
     ];
-    let lifts = routes.map(|(command, motion)| polar(&study.set("fluid.motion", motion).execute(command), "cl"));
+    let outcomes = routes
+        .map(|(command, motion)| (format!("{command}, {motion}"), study.set("fluid.motion", motion).execute(command)));
+    docs_to_update().into_iter().for_each(|docs| plot(&docs.join("pitching-pressure.svg"), &outcomes[..4]).unwrap());
+    let lifts = outcomes.each_ref().map(|(_, outcome)| polar(outcome, "cl"));
     let row = |((command, motion), (size, phase)): ((&str, &str), (f64, f64))| {
         assert!(relative_error(size, lifts[0].0) < 0.05 && (phase - lifts[0].1).abs() < 3.0, "{lifts:?}");
         format!("`{command}` | `{motion}` | {size:.3} | {} | {phase:.1}°", percent(size, lifts[0].0))
     };
     routes.into_iter().zip(lifts).map(row).collect()
+}
+
+fn plot(file: &Path, routes: &[(String, Outcome)]) -> Result<(), Box<dyn std::error::Error>> {
+    let (page, font) = (SVGBackend::new(file, (960, 400)).into_drawing_area(), ("sans-serif", 17));
+    page.fill(&WHITE)?;
+    let parts =
+        [("cp_real", "Real part of Cp, a radian", -40.0..10.0), ("cp_imaginary", "Imaginary part", -10.0..25.0)];
+    for (area, (column, label, range)) in page.split_evenly((1, 2)).iter().zip(parts) {
+        let mut chart = ChartBuilder::on(area)
+            .margin(14)
+            .x_label_area_size(44)
+            .y_label_area_size(60)
+            .build_cartesian_2d(0.0..1.0, range)?;
+        chart
+            .configure_mesh()
+            .max_light_lines(0)
+            .x_labels(6)
+            .x_desc("x / chord")
+            .y_desc(label)
+            .label_style(font)
+            .draw()?;
+        let styles = [(RGBColor(170, 200, 230), 7), (RGBColor(0, 114, 178), 2), (RGBColor(213, 94, 0), 2), (BLACK, 1)];
+        for ((name, outcome), (colour, width)) in routes.iter().zip(styles) {
+            let [x, y, values] = ["x", "y", column].map(|name| outcome.column("pressure.csv", name));
+            let upper = (0..x.len()).filter(|&row| y[row] > 0.0).map(|row| (x[row] / 0.5, values[row]));
+            let style = colour.stroke_width(width);
+            chart
+                .draw_series(LineSeries::new(upper, style))?
+                .label(name)
+                .legend(move |(x, y)| PathElement::new([(x, y), (x + 18, y)], style));
+        }
+        if column == "cp_real" {
+            chart
+                .configure_series_labels()
+                .position(SeriesLabelPosition::LowerRight)
+                .background_style(WHITE)
+                .label_font(font)
+                .draw()?;
+        }
+    }
+    Ok(page.present()?)
 }
 
 #[test]

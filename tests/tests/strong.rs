@@ -29,7 +29,9 @@ fn the_light_boxes_hold_where_staggering_fails() {
         // The tolerance is 1e-4 of each step's motion.
         let work: f64 = outcome.history("work_given").windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
         let created = outcome.number("/energy/created").abs() / work;
-        assert!(count <= 5.0 && created < 1e-4 && growth < 1e-4 * omega && relative_error(omega, exact) < 0.03);
+        assert!(count <= 5.0 && created < 1e-4 && growth < 1e-4 * omega, "{count}, {created}, {growth}");
+        let finer = light_box(mass, exact).set("coupling.scheme", "implicit").set("coupling.step", TAU / exact / 100.0);
+        assert!(relative_error(finer.run().response().0, exact) < 0.003);
         format!("{case} | {count:.2} | {created:.0e} | {omega:.2} | {} | {growth:.2}", percent(omega, exact))
     };
     let rows = [(1, 0.8, 61.666), (2, 2.1, 78.519)].map(row);

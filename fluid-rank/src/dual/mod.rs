@@ -123,6 +123,11 @@ impl<const D: usize> Dual<D> {
         Some((start + place, place))
     }
 
+    #[inline(always)]
+    pub fn span(&self, face: usize) -> [f64; D] {
+        std::array::from_fn(|k| self.spans[face / BATCH][k][face % BATCH].into())
+    }
+
     pub fn face_batches(&self) -> usize {
         self.rim.batches.end + self.patches.walls.len().div_ceil(BATCH)
     }

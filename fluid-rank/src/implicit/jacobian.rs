@@ -70,8 +70,8 @@ fn for_each_block<const D: usize, const N: usize>(
     flow: &Discretisation<D>,
     mut visit: impl FnMut(usize, usize, f64, &[[f64; N]; N]),
 ) {
-    for (face, ends @ [behind, ahead]) in flow.dual.edges() {
-        let (face, left, right) = (face_at(&flow.faces, face), flow.state(behind), flow.state(ahead));
+    for (index, [behind, ahead]) in flow.dual.edges() {
+        let (face, left, right) = (face_at(&flow.faces, index), flow.state(behind), flow.state(ahead));
         let mean = Primitive {
             density: 0.5 * (left.density + right.density),
             pressure: 0.5 * (left.pressure + right.pressure),
@@ -81,17 +81,12 @@ fn for_each_block<const D: usize, const N: usize>(
         let upwinding =
             upwinding(dot(&mean.velocity, &face.normal) - face.sweep, squares, flow.slowing, [ENTROPY_FIX; 2]);
         let mut dissipation = wave_matrix::<D, N>(flow.gas, &mean, &face, upwinding);
-        if let Some(viscous) = &flow.viscous
-            && let Some(conductance) = viscous.conductance(ends, &face.normal)
-        {
-            let viscosities = viscous.nodes[behind].viscosity + viscous.nodes[ahead].viscosity;
-            add_diffusion(
-                &mut dissipation,
-                flow.gas,
-                &mean,
-                [conductance * viscosities, viscous.conduction(flow.gas)],
-                &mean.velocity,
-            );
+        // With the edge at rest, so that the states and faces alone fix the matrix, as a checkpoint needs.
+        if let Some(viscous) = flow.viscous.as_ref().filter(|_| ahead != flow.dual.ghost) {
+            let span = flow.dual.span(index);
+            let strength =
+                2.0 * viscous.viscosity(flow.gas, &mean) * dot(&face.normal, &span).abs() / dot(&span, &span);
+            add_diffusion(&mut dissipation, flow.gas, &mean, [strength, viscous.conduction(flow.gas)], &mean.velocity);
         }
         for (column, state, side) in [(behind, left, 1.0), (ahead, right, -1.0)] {
             let convective = dot(&state.velocity, &face.normal) - face.sweep;
@@ -113,7 +108,7 @@ fn for_each_block<const D: usize, const N: usize>(
         let mut derivative =
             pressure_derivative::<D, N>(flow.gas, &state).map(|slope| per_pressure.map(|flux| flux * slope));
         if let Some(viscous) = &flow.viscous {
-            let drag = viscous.grips[index] * viscous.nodes[wall.vertex].viscosity;
+            let drag = viscous.grips[index] * viscous.viscosity(flow.gas, &state);
             add_diffusion(&mut derivative, flow.gas, &state, [drag, 0.0], velocity);
         }
         visit(wall.vertex, wall.vertex, 1.0, &derivative);

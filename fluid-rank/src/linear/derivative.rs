@@ -46,7 +46,7 @@ pub(super) fn sides<const D: usize>(
     face: usize,
     ends: [usize; 2],
 ) -> [Primitive<Tangent<3>, D>; 2] {
-    let span = flow.dual.spans[face / BATCH].map(|spans| f64::from(spans[face % BATCH]));
+    let span = flow.dual.span(face);
     let value = |side: usize| Primitive::from_fn(|k| Tangent::along(flow.states[ends[side]].0[k], side));
     let rise = |side: usize| {
         Primitive::from_fn(|k| Tangent::along(dot(&span, &flow.gradients[ends[side]].map(|row| row.0[k])), 2))

@@ -24,11 +24,11 @@ pub(crate) struct Transport {
 
 /// A vertex now. Row a of `shear` is the gradient of the velocity's component a.
 #[derive(Clone, Copy)]
-pub(crate) struct Node<const D: usize> {
+struct Node<const D: usize> {
     position: [f64; D],
-    pub velocity: [f64; D],
+    velocity: [f64; D],
     temperature: f64,
-    pub viscosity: f64,
+    viscosity: f64,
     shear: Matrix<D>,
     warming: [f64; D],
 }
@@ -36,12 +36,20 @@ pub(crate) struct Node<const D: usize> {
 pub(crate) struct Viscous<const D: usize> {
     pub transport: Transport,
     /// For the owned vertices and the halo.
-    pub nodes: Vec<Node<D>>,
+    nodes: Vec<Node<D>>,
     /// ∂x/∂X − I at both ends of the motion, and ∂X/∂x now.
     strains: Vec<[Matrix<D>; 2]>,
     inverse_maps: Vec<Matrix<D>>,
     /// For each wall patch, its drag on a unit slip at unit viscosity. Zero where the gas may slip.
     pub grips: Vec<f64>,
+}
+
+impl Transport {
+    #[inline(always)]
+    pub fn viscosity_at(&self, temperature: f64) -> f64 {
+        let rise = |constant: f64| temperature * temperature.sqrt() * (1.0 + constant) / (temperature + constant);
+        self.viscosity * self.sutherland.map_or(1.0, rise)
+    }
 }
 
 impl<const D: usize> Node<D> {
@@ -72,19 +80,13 @@ impl<const D: usize> Viscous<D> {
     /// `gradients` are in the reference shape.
     #[inline(always)]
     pub fn take_states(&mut self, gas: Gas, states: &[Record], gradients: &[[Record; D]]) {
-        let Transport { viscosity, sutherland, .. } = self.transport;
         for (((node, map), state), gradient) in self.nodes.iter_mut().zip(&self.inverse_maps).zip(states).zip(gradients)
         {
             let state: Primitive<f64, D> = state.primitive();
             let per_density = 1.0 / state.density;
             let temperature = gas.gamma * state.pressure * per_density;
             (node.velocity, node.temperature) = (state.velocity, temperature);
-            node.viscosity = match sutherland {
-                Some(constant) => {
-                    viscosity * temperature * temperature.sqrt() * (1.0 + constant) / (temperature + constant)
-                }
-                None => viscosity,
-            };
+            node.viscosity = self.transport.viscosity_at(temperature);
             (node.shear, node.warming) = ([[0.0; D]; D], [0.0; D]);
             for along in 0..D {
                 let rise: Primitive<f64, D> = gradient[along].primitive();
@@ -141,12 +143,14 @@ impl<const D: usize> Viscous<D> {
         Some(dot(normal, &span).abs() / dot(&span, &span))
     }
 
+    #[inline(always)]
+    pub fn viscosity(&self, gas: Gas, state: &Primitive<f64, D>) -> f64 {
+        self.transport.viscosity_at(gas.gamma * state.pressure / state.density)
+    }
+
     /// The fastest of the diffusivities of momentum and heat.
     pub fn diffusivity(&self, gas: Gas, state: &Primitive<f64, D>) -> f64 {
-        let temperature = gas.gamma * state.pressure / state.density;
-        // Sutherland's viscosity rises more slowly than this.
-        let rise = if self.transport.sutherland.is_some() { temperature.max(1.0) } else { 1.0 };
-        (gas.gamma / self.transport.prandtl).max(4.0 / 3.0) * self.transport.viscosity * rise / state.density
+        (gas.gamma / self.transport.prandtl).max(4.0 / 3.0) * self.viscosity(gas, state) / state.density
     }
 }
 

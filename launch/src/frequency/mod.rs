@@ -41,6 +41,7 @@ pub struct Analysis {
 impl Analysis {
     /// Collective. Finds the steady flow, and solves at the frequencies that the case asks for.
     pub fn new(simulation: &mut Simulation, settings: &Settings) -> Result<Self> {
+        simulation.follow_modes(settings.harmonic.modes)?;
         simulation.settle(settings)?;
         let world = simulation.world.clone();
         let mut analysis = Self {
@@ -131,5 +132,24 @@ impl Analysis {
             let root = Root::least_stable(&system.roots(1.0));
             (root, root.map(|root| root.omega))
         })
+    }
+
+    /// Warns if a root at this multiple of the dynamic pressure rests on the last modes, while the structure has more.
+    pub fn check_truncation(&mut self, simulation: &Simulation, ratio: f64, omega: f64) {
+        let Some((system, facts)) = self.system.as_ref().zip(simulation.structure_facts.as_ref()) else { return };
+        let (count, kept) = (system.omegas.len(), (2 * system.omegas.len()).div_ceil(3));
+        let nearest = |system: &Aeroelastic| {
+            let near = system.roots(ratio).into_iter().filter(|root| (root.omega - omega).abs() <= 0.1 * omega);
+            near.map(|root| root.growth_rate).reduce(f64::max)
+        };
+        let shift = nearest(system).zip(nearest(&system.truncated(kept))).map(|(all, fewer)| (all - fewer).abs());
+        if facts.dofs > count && omega < system.omegas[kept - 1] && shift.is_some_and(|shift| shift > 0.01 * omega) {
+            self.warnings.push(format!(
+                "the growth rate at {} rad/s moves by {} 1/s between {kept} modes and {count}, so more may move it too. \
+                 Raise `harmonic.modes`.",
+                rounded(omega, 4),
+                rounded(shift.unwrap_or_default(), 2)
+            ));
+        }
     }
 }

@@ -45,6 +45,14 @@ impl Aeroelastic {
         Self { omegas, damping, forces: Forces::default() }
     }
 
+    /// With the first modes alone.
+    pub fn truncated(&self, count: usize) -> Self {
+        let known =
+            self.forces.known.iter().map(|(omega, forces)| (*omega, forces.view((0, 0), (count, count)).into()));
+        let damping = self.damping.view((0, 0), (count, count)).into();
+        Self { omegas: self.omegas[..count].to_vec(), damping, forces: Forces { known: known.collect() } }
+    }
+
     /// At `ratio` times the dynamic pressure, with the same Mach number and density: the forces scale by that, and their
     /// frequencies by its root. By rising frequency, with divergence at zero.
     pub fn roots(&self, ratio: f64) -> Vec<Root> {

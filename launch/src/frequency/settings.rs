@@ -11,6 +11,7 @@ use crate::prescribed::MotionSettings;
 pub struct HarmonicSettings {
     hz: Option<Vec<f64>>,
     pub tolerance: f64,
+    pub modes: usize,
     origin: Origin,
 }
 
@@ -23,8 +24,13 @@ impl HarmonicSettings {
         if hz.as_ref().is_some_and(Vec::is_empty) {
             return Err(section.origin("hz").error("there is no frequency here", "list some, or remove this key"));
         }
-        let tolerance = section.real("tolerance", Range::closed(1e-12, 0.1)).optional()?.unwrap_or(1e-3);
-        Ok(Self { hz, tolerance, origin: section.origin("hz") })
+        let tolerance = section.real("tolerance", Range::closed(1e-12, 0.1)).optional()?.unwrap_or(1e-4);
+        Ok(Self {
+            hz,
+            tolerance,
+            modes: section.count("modes", 1..=100).optional()?.unwrap_or(10),
+            origin: section.origin("hz"),
+        })
     }
 
     /// In rad/s and rising, for a prescribed motion or for modes of these frequencies.

@@ -95,6 +95,7 @@ fn find_roots(job: &mut Job, simulation: &mut Simulation, settings: &Settings, a
     let mut verdict = describe_root(root);
     if stream.mach > 0.0 {
         let sweep = analysis.refined(simulation, |system| Sweep::new(system, RANGE).with_frequency())?;
+        sweep.onset.iter().for_each(|onset| analysis.check_truncation(simulation, onset.ratio, onset.omega));
         let crossing =
             search::of_sweep(&sweep, stream, Crossing { key: "dynamic-pressure".into(), ..Crossing::default() });
         verdict += "\nAt this Mach number and density: ";

@@ -37,7 +37,9 @@ pub(super) fn execute(
         crossings.push(estimate.crossing);
         enter(&mut job.summary, &crossings);
         job.save()?;
-        last = Some((estimate.roots, estimate.analysis));
+        let mut analysis = estimate.analysis;
+        job.summary.warnings.append(&mut analysis.warnings);
+        last = Some((estimate.roots, analysis));
     }
     let (roots, analysis) = last.expect("a search has a point");
     files::write_roots(&job.folder, &simulation.world, roots)?;
@@ -71,6 +73,7 @@ pub fn estimate(
         let sweep = analysis.refined(simulation, |system| {
             Sweep::new(system, [from.min(to) / middle, from.max(to) / middle]).with_frequency()
         })?;
+        sweep.onset.iter().for_each(|onset| analysis.check_truncation(simulation, onset.ratio, onset.omega));
         let (crossing, slope) =
             (of_sweep(&sweep, &stream, blank.clone()), sweep.onset.map(|onset| onset.slope / middle));
         let roots = sweep.points.into_iter().map(|(ratio, roots)| (ratio * middle, roots)).collect();
@@ -105,6 +108,7 @@ pub fn estimate(
     if let search::Outcome::Crossing(found) = outcome {
         crossing.place_at(found, parameters.settings(point, found.value)?.stream());
         slope = found.slope;
+        last.iter_mut().for_each(|analysis| analysis.check_truncation(simulation, 1.0, found.omega));
     }
     Ok(Estimate { crossing, slope, roots, analysis: last.expect("a search tries a value") })
 }
