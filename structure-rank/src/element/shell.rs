@@ -13,9 +13,9 @@ use crate::model::{MassMatrix, MaterialAxis, Node, Shell, ShellSection, strain_r
 
 /// The least drilling stiffness, over the membrane's shear stiffness. The drilling inertia is scaled alike.
 const DRILLING: f64 = 1e-3;
-/// Under large rotations, this makes the softest drilling mode as stiff as bending. Otherwise a little stray energy
+/// Under large rotations, this makes the softest drilling mode nearly as stiff as bending. Otherwise a little stray energy
 /// spins the nodes by a large angle.
-const FIRM_DRILLING: f64 = 36.0;
+const FIRM_DRILLING: f64 = 20.0;
 
 /// An element in its own axes, the first of which is the material's.
 struct Flat<'a> {
@@ -171,8 +171,9 @@ impl Flat<'_> {
         // the facets of a thick curved shell hinge.
         let longest = self.sides.iter().map(|side| side.length).fold(0.0, f64::max);
         let (sliding, flexing) = (stretch * membrane[2][2], stretch.powi(3) * bending[0][0].max(bending[1][1]));
-        let flexing = flexing * if self.large_rotations { FIRM_DRILLING } else { 1.0 };
-        let drilling = DRILLING * sliding + (flexing / (longest * longest)).min(0.2 * sliding);
+        let matching = |factor: f64| (factor * flexing / (longest * longest)).min(0.2 * sliding);
+        let firm = if self.large_rotations { matching(FIRM_DRILLING) } else { 0.0 };
+        let drilling = firm.max(DRILLING * sliding + matching(1.0));
         DMatrix::from_fn(9, 9, |i, j| match (i, j) {
             (0..3, 0..3) => stretch * membrane[i][j],
             (0..3, 3..6) => stretch.powi(2) * coupling[i][j - 3],

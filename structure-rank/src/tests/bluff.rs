@@ -52,3 +52,14 @@ fn modal_damping_adds_rayleigh_to_the_ratios() {
     let rate = |mode: usize, ratio: f64| 3.0 + 1e-5 * omegas[mode].powi(2) + 2.0 * ratio * omegas[mode];
     assert!(difference(&structure.modal_damping().concat(), &[rate(0, 0.02), 0.0, 0.0, rate(1, 0.0)]) < 1e-8);
 }
+
+#[test]
+fn a_nonlinear_square_turns_on_a_circle() {
+    let mut body = from_keys(
+        "nonlinear = true\nload = [{ at = [0, 0], moment = [0, 0, 6] }]
+         model = { shape = 'rigid', freedoms = ['rz'], mass = 1, inertia = 1, stiffness = 3, outline.side = 2 }",
+    );
+    body.equilibrate(&unloaded(&body)).unwrap();
+    let (sin, cos) = 2_f64.sin_cos();
+    assert_within("corner", &body.displacement()[0][..2], &[1.0 - cos + sin, 1.0 - cos - sin], 1e-8);
+}

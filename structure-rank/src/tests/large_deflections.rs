@@ -187,3 +187,23 @@ fn what_cannot_be_solved_is_refused() {
     structure.advance(&unloaded(&structure), 0.1).unwrap();
     assert_eq!(structure.energy(), 0.0);
 }
+
+#[test]
+fn public_decks_keep_their_frequencies_and_energy() {
+    let Some(corpus) = std::env::var_os("AEROLACE_CORPUS") else {
+        return println!("skipped: AEROLACE_CORPUS is not set");
+    };
+    for (name, mode) in [("bah/bah_plane.bdf", 3), ("pt145.bdf", 1), ("tacs/coarse_mdo_tutorial_wingbox.bdf", 1)] {
+        let path = std::path::Path::new(&corpus).join("nastran").join(name);
+        let model = StructureSettings::from_deck(&path).source.build().unwrap();
+        let build = |keys| try_model(&Comm::single(), model.clone(), keys);
+        let omega = build("").unwrap().modes(mode).unwrap()[mode - 1];
+        let mut structure = build("nonlinear = true").unwrap();
+        assert_within(name, &structure.modes(mode).unwrap()[mode - 1..], &[omega], 0.02);
+        let speed = 0.03 * omega * structure.dynamics.part.whole.extent;
+        structure.start(Some(mode), 0.0, speed).unwrap();
+        let start = structure.energy();
+        (0..10).for_each(|_| structure.advance(&unloaded(&structure), 0.15 / omega).unwrap());
+        assert_within(name, &[structure.energy()], &[start], 1e-8);
+    }
+}
