@@ -55,7 +55,7 @@ impl Operator {
     pub fn apply<const N: usize>(&mut self, nodal: [&[Nodal]; N], mut at_points: [&mut [Point]; N]) {
         info_span!("transfer").in_scope(|| {
             for (part, sums) in self.parts.iter().zip(self.structure_buffer.chunks_exact_mut(3 * N)) {
-                sums.copy_from_slice(nodal.map(|field| part.motion(field)).as_flattened());
+                sums.copy_from_slice(part.motions(nodal).as_flattened());
             }
         });
         info_span!("wait").in_scope(|| self.to_fluid.run(3 * N, &self.structure_buffer, &mut self.fluid_buffer));

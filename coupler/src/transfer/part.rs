@@ -6,8 +6,6 @@ use serde::{Deserialize, Serialize};
 use super::carry::Block;
 use crate::Nodal;
 
-/// Partial sums are kept in this many lanes, so that no addition waits for the last.
-const LANES: usize = 4;
 /// Weights that all lie below this are the round-off of zeros.
 const NEGLIGIBLE: f64 = 2e-15;
 
@@ -15,60 +13,70 @@ const NEGLIGIBLE: f64 = 2e-15;
 #[derive(Serialize, Deserialize)]
 pub(super) struct Part {
     nodes: Vec<u32>,
-    shares: Vec<f64>,
-    /// The places in the blocks that have more than that, and then their values for all the nodes in turn.
-    places: Vec<[u8; 2]>,
-    values: Vec<f64>,
+    /// At least one.
+    passes: Vec<Pass>,
+}
+
+/// One visit to the nodes, which takes two more places of their blocks.
+#[derive(Serialize, Deserialize)]
+struct Pass {
+    /// The row and column of each.
+    places: [(usize, usize); 2],
+    /// For each node, the multiple of its translation and the two values.
+    values: Vec<[f64; 3]>,
 }
 
 impl Part {
     /// `size` is the length that makes the weight of a rotation comparable with that of a translation.
     pub fn new(blocks: &[(usize, Block)], size: f64) -> Self {
+        let rest = |block: &Block, (k, j): (usize, usize)| block[(k, j)] - if k == j { block[(0, 0)] } else { 0.0 };
+        let is_used = |&(k, j): &(usize, usize)| {
+            blocks.iter().any(|(_, block)| rest(block, (k, j)).abs() > NEGLIGIBLE * if j < 3 { 1.0 } else { size })
+        };
+        let mut places: Vec<_> = (0..3).flat_map(|k| (0..6).map(move |j| (k, j))).filter(is_used).collect();
+        // Nothing is left at the first place, so it fills a pair.
+        places.resize(places.len().max(1).next_multiple_of(2), (0, 0));
+        let pass = |(index, &places): (usize, &[(usize, usize); 2])| {
+            let share = |block: &Block| if index == 0 { block[(0, 0)] } else { 0.0 };
+            let values = blocks.iter().map(|(_, own)| [share(own), rest(own, places[0]), rest(own, places[1])]);
+            Pass { places, values: values.collect() }
+        };
         let nodes = blocks.iter().map(|&(node, _)| node as u32).collect();
-        let shares = blocks.iter().map(|(_, block)| block[(0, 0)]).collect();
-        let mut part = Self { nodes, shares, places: Vec::new(), values: Vec::new() };
-        for (k, j) in (0..3).flat_map(|k| (0..6).map(move |j| (k, j))) {
-            let rest = || blocks.iter().map(|(_, block)| block[(k, j)] - if k == j { block[(0, 0)] } else { 0.0 });
-            if rest().any(|value| value.abs() > NEGLIGIBLE * if j < 3 { 1.0 } else { size }) {
-                part.places.push([k as u8, j as u8]);
-                part.values.extend(rest());
-            }
-        }
-        part
+        Self { nodes, passes: places.as_chunks().0.iter().enumerate().map(pass).collect() }
     }
 
-    fn extras(&self) -> impl Iterator<Item = ([usize; 2], &[f64])> {
-        let place = |&[k, j]: &[u8; 2]| [usize::from(k) % 3, usize::from(j) % 6];
-        self.places.iter().map(place).zip(self.values.chunks(self.nodes.len()))
-    }
-
-    pub fn motion(&self, nodal: &[Nodal]) -> Point {
-        let mut sum = [0.0; 3];
-        for (&node, share) in self.nodes.iter().zip(&self.shares) {
-            let own = &nodal[node as usize];
-            sum = [sum[0] + share * own[0], sum[1] + share * own[1], sum[2] + share * own[2]];
-        }
-        for ([k, j], values) in self.extras() {
-            let ((nodes, last_nodes), (values, last_values)) =
-                (self.nodes.as_chunks::<LANES>(), values.as_chunks::<LANES>());
-            let mut lanes = [0.0; LANES];
-            for (nodes, values) in nodes.iter().zip(values) {
-                for lane in 0..LANES {
-                    lanes[lane] += values[lane] * nodal[nodes[lane] as usize][j];
+    pub fn motions<const N: usize>(&self, nodal: [&[Nodal]; N]) -> [Point; N] {
+        let mut sums = [[0.0; 3]; N];
+        for Pass { places: [(k, i), (l, j)], values } in &self.passes {
+            let (i, j, mut terms) = (i % 6, j % 6, [[0.0; 5]; N]);
+            for (&node, &[share, first, second]) in self.nodes.iter().zip(values) {
+                for n in 0..N {
+                    let (own, [x, y, z, a, b]) = (&nodal[n][node as usize], terms[n]);
+                    terms[n] = [
+                        x + share * own[0],
+                        y + share * own[1],
+                        z + share * own[2],
+                        a + first * own[i],
+                        b + second * own[j],
+                    ];
                 }
             }
-            let rest = last_nodes.iter().zip(last_values).map(|(&node, value)| value * nodal[node as usize][j]);
-            sum[k] += lanes.into_iter().chain(rest).sum::<f64>();
+            for (sum, terms) in sums.iter_mut().zip(terms) {
+                [0, 1, 2, *k, *l].into_iter().zip(terms).for_each(|(row, term)| sum[row] += term);
+            }
         }
-        sum
+        sums
     }
 
     pub fn add_load(&self, force: Point, nodal: &mut [Nodal]) {
-        for (&node, share) in self.nodes.iter().zip(&self.shares) {
-            nodal[node as usize].iter_mut().zip(force).for_each(|(sum, force)| *sum += share * force);
-        }
-        for ([k, j], values) in self.extras() {
-            self.nodes.iter().zip(values).for_each(|(&node, value)| nodal[node as usize][j] += value * force[k]);
+        for Pass { places: [(k, i), (l, j)], values } in &self.passes {
+            let (i, j, along) = (i % 6, j % 6, [force[*k], force[*l]]);
+            for (&node, &[share, first, second]) in self.nodes.iter().zip(values) {
+                let own = &mut nodal[node as usize];
+                own.iter_mut().zip(force).for_each(|(sum, force)| *sum += share * force);
+                own[i] += first * along[0];
+                own[j] += second * along[1];
+            }
         }
     }
 }
