@@ -73,8 +73,13 @@ pub trait Structure {
     /// Returns to the state last saved.
     fn restore(&mut self);
 
-    /// This rank's share of the kinetic and strain energy: the shares add up to the whole.
+    /// This rank's share of the kinetic, strain and potential energy: the shares add up to the whole.
     fn energy(&self) -> f64;
+
+    /// The part of that which is the potential of constant loads, such as weight. It is zero in the reference shape.
+    fn potential_energy(&self) -> f64 {
+        0.0
+    }
 
     /// Comes to rest in static equilibrium under `load`. Only static aeroelasticity needs it.
     fn equilibrate(&mut self, _load: &[Nodal]) -> Result<()> {

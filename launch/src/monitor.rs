@@ -40,7 +40,7 @@ impl<'a> Monitor<'a> {
             self.sums[FLUID_ENERGY] = fluid.energy();
         }
         if let Some(structure) = &simulation.structure {
-            self.sums[STRUCTURE_ENERGY] = structure.energy();
+            self.sums[STRUCTURE_ENERGY] = structure.energy() - structure.potential_energy();
             structure.observe(&mut self.sums[OBSERVED..]);
         }
         if let Some(ledger) = simulation.coupler.as_ref().map(|coupler| coupler.ledger()) {

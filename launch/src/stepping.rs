@@ -234,5 +234,7 @@ impl<'a> Stepping<'a> {
 }
 
 fn round_off_energy(simulation: &Simulation, settings: &Settings) -> f64 {
-    1e-25 * settings.stream().pressure * simulation.interface_size().powi(simulation.dimension() as i32)
+    1e-25
+        * settings.flow.as_ref().map_or(0.0, |(stream, _)| stream.pressure)
+        * simulation.interface_size().powi(simulation.dimension() as i32)
 }

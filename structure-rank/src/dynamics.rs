@@ -5,7 +5,7 @@ use aerolace_common::checkpoint::Archive;
 use aerolace_coupler::Nodal;
 
 use crate::checkpoint;
-use crate::linear::dot;
+use crate::linear::{add_combination, dot, products};
 use crate::loads::Loads;
 use crate::nonlinear::{Nonlinear, Pose, Setting, Shape, whirls};
 use crate::prepare::Part;
@@ -107,6 +107,17 @@ impl Dynamics {
                 nonlinear.advance(Setting { system, part, integrator, loads }, &mut now.state, step)?;
             }
         }
+        self.settle();
+        Ok(())
+    }
+
+    /// `modes` are normalised by mass and complete, so they invert the mass.
+    pub fn kick(&mut self, load: &[Nodal], duration: f64, modes: &[Vec<f64>]) -> Result<()> {
+        if matches!(self.kinematics, Kinematics::Nonlinear(..)) {
+            return Err(self.system.origin.error("a nonlinear structure takes no impulse", "choose another scheme"));
+        }
+        let force = self.wetted.force(&vec![0.0; self.system.size()], load);
+        add_combination(&mut self.now.state.velocity, duration, modes, &products(&self.system.comm, modes, &force));
         self.settle();
         Ok(())
     }

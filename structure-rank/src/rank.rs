@@ -181,11 +181,6 @@ impl StructureRank {
         shares.iter_mut().zip(values).for_each(|(share, value)| *share = value);
     }
 
-    /// The part of [`Structure::energy`] that is the potential of gravity and the point loads. It may be negative.
-    pub fn potential_energy(&self) -> f64 {
-        self.dynamics.now.energies[1]
-    }
-
     /// This rank's nodes and elements, to draw. A second-order element is given by its corners.
     pub fn mesh(&self) -> (Vec<Point>, Elements) {
         let model = &self.dynamics.part.model;
@@ -255,6 +250,15 @@ impl Structure for StructureRank {
 
     fn energy(&self) -> f64 {
         self.dynamics.now.energies.iter().sum()
+    }
+
+    fn potential_energy(&self) -> f64 {
+        self.dynamics.now.energies[1]
+    }
+
+    /// Exact if [`StructureRank::modes`] has kept them all.
+    fn kick(&mut self, load: &[Nodal], duration: f64) -> Result<()> {
+        self.dynamics.kick(load, duration, &self.modes.shapes)
     }
 
     fn equilibrate(&mut self, load: &[Nodal]) -> Result<()> {

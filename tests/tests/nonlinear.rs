@@ -51,3 +51,40 @@ fn a_nonlinear_panel_resumes_exactly_and_on_other_ranks() {
     let spread = panel.set("structure.subdomains", 3).set("parallel.placement", "shared").on_ranks(2);
     assert!(mismatch(&spread.resume(&first_half().folder).succeeded().history("w75_y"), &whole) < 1e-5);
 }
+
+/// Turek and Hron's CSM1 and CSM3 (second-hand), from a case with no flow.
+#[test]
+fn a_flag_sags_and_swings_under_its_weight() {
+    let flag = Study::new(
+        "[structure]
+         nonlinear = true
+         gravity = [0, -2]
+         material = { young = 1.4e6, poisson = 0.4, density = 1000 }
+         model = { shape = 'flap', length = 0.35, thickness = 0.02 }
+         [[probe]]
+         name = 'tip'
+         at = [0.35, 0]",
+    );
+    let sagged = flag.execute("steady");
+    for (axis, expected) in [-7.187e-3, -66.10e-3].into_iter().enumerate() {
+        assert!(relative_error(sagged.number(&format!("/probes/0/displacement/{axis}")), expected) < 0.02);
+    }
+    let swinging = flag.set("output.every", 0).set("coupling.step", 0.01).set("coupling.end", 1);
+    let heights = swinging.resume(&swinging.set("coupling.end", 0.3).run().folder).succeeded().history("tip_y");
+    assert!(relative_error(heights.into_iter().fold(0.0, f64::min), -63.6e-3 - 65.2e-3) < 0.02);
+}
+
+#[test]
+fn weight_does_not_change_the_spurious_growth_rate() {
+    let piston = Study::example("piston").set("coupling.scheme", "css").set("coupling.step", 1e-4);
+    let heavy = piston.set("structure.gravity", "[3, 0]");
+    for study in [heavy.clone(), heavy.set("initial.equilibrium", true)] {
+        let outcome = study.run();
+        assert!(
+            relative_error(
+                outcome.number("/energy/spurious_growth_rate"),
+                piston.run().number("/energy/spurious_growth_rate")
+            ) < 0.1
+        );
+    }
+}

@@ -10,8 +10,10 @@ use crate::Ledger;
 /// A shape of the structure, and the load that holds it there.
 #[derive(Clone)]
 pub(super) struct Equilibrium {
-    pub shape: Vec<Point>,
-    pub load: Vec<Point>,
+    shape: Vec<Point>,
+    load: Vec<Point>,
+    /// This rank's share of Eₑ − ½Fₑ·Uₑ, if the equilibrium has been found.
+    excess: Option<f64>,
 }
 
 /// The energy of motion about the mean shape Ū is ⟨E⟩ − ½ L̄·Ū. A finite record gives the means only roughly, so
@@ -29,12 +31,27 @@ pub(super) struct Accounts {
 
 impl Equilibrium {
     pub fn unloaded(points: usize) -> Self {
-        Self { shape: vec![[0.0; 3]; points], load: vec![[0.0; 3]; points] }
+        Self { shape: vec![[0.0; 3]; points], load: vec![[0.0; 3]; points], excess: None }
     }
 
-    /// ½(U − Uₑ)·K(U − Uₑ) = ½U·KU − Fₑ·(U − ½Uₑ), since K Uₑ = Fₑ.
-    pub fn energy_about(&self, energy: f64, shape: &[Point]) -> f64 {
-        energy - sum(shape.len(), |i, k| self.load[i][k] * (shape[i][k] - self.shape[i][k] / 2.0))
+    /// At a true equilibrium this is E − Eₑ − Fₑ·(U − Uₑ), which for a linear structure is ½(U − Uₑ)·K(U − Uₑ). From the
+    /// unloaded shape, half of a constant load's potential cancels the strain energy of the sag that it causes.
+    pub fn energy_about(&self, [energy, potential]: [f64; 2], shape: &[Point]) -> f64 {
+        let work = sum(shape.len(), |i, k| self.load[i][k] * (shape[i][k] - self.shape[i][k] / 2.0));
+        energy - work - self.excess.unwrap_or(potential / 2.0)
+    }
+
+    pub fn found(shape: Vec<Point>, load: &[Point], energy: f64) -> Self {
+        let excess = energy - sum(shape.len(), |i, k| load[i][k] * shape[i][k] / 2.0);
+        Self { shape, load: load.to_vec(), excess: Some(excess) }
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive, points: &[u64]) {
+        vectors(archive, points, [("equilibrium_shape", &mut self.shape), ("equilibrium_load", &mut self.load)]);
+        let name = "coupler.has_equilibrium";
+        if archive.has(name) && archive.count(name, self.excess.is_some().into()) == 1 {
+            archive.shares("coupler.equilibrium_excess", [self.excess.get_or_insert(0.0)]);
+        }
     }
 }
 
@@ -79,7 +96,7 @@ impl Accounts {
         [from, to]: [&[Point]; 2],
         load: &[Point],
         step: f64,
-        energy: f64,
+        energy: [f64; 2],
         known: &Equilibrium,
     ) {
         let [whole, unsteady] = self.work(from, to, load);

@@ -21,12 +21,7 @@ impl Coupler {
         }
         self.history.persist(archive, points);
         self.accounts.persist(archive, points);
-        let equilibrium = &mut self.equilibrium;
-        vectors(
-            archive,
-            points,
-            [("equilibrium_shape", &mut equilibrium.shape), ("equilibrium_load", &mut equilibrium.load)],
-        );
+        self.equilibrium.persist(archive, points);
         if !self.scheme.is_staggered() {
             self.repeats = archive.count("coupler.repeats", self.repeats);
             self.unconverged = archive.count("coupler.unconverged", self.unconverged);

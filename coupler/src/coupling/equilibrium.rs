@@ -46,7 +46,8 @@ impl Coupler {
             let tolerance = if mismatch < earlier_mismatch { TOLERANCE } else { NOISE };
             // Near divergence the shape is further off than the mismatch, by about the relaxation factor.
             if mismatch.is_finite() && mismatch * relaxation.max(1.0) <= tolerance * size + negligible {
-                self.equilibrium = Equilibrium { shape: deflection, load: fields.load().to_vec() };
+                let [energy, _] = fields.energy();
+                self.equilibrium = Equilibrium::found(deflection, fields.load(), energy);
                 return Ok(iteration);
             }
             // A negative factor would converge too, but on an equilibrium that is unstable.

@@ -37,8 +37,9 @@ impl Fields<'_> {
         self.structure.as_deref_mut().map(|structure| info_span!("structure").in_scope(|| work(structure)))
     }
 
-    fn energy(&mut self) -> f64 {
-        self.on_structure(|structure| structure.energy()).unwrap_or(0.0)
+    /// The whole, and its potential part.
+    fn energy(&mut self) -> [f64; 2] {
+        self.on_structure(|structure| [structure.energy(), structure.potential_energy()]).unwrap_or_default()
     }
 
     fn load(&self) -> &[Point] {

@@ -93,8 +93,7 @@ fn a_sliding_wall_feels_the_momentum_that_it_gives_the_gas() {
 #[test]
 fn sutherlands_law_gives_the_viscosity_of_hot_air() {
     let air = Transport { viscosity: 1.789e-5, sutherland: Some(110.4 / 288.15), ..AIR };
-    let mut domain = viscous_block::<2>(&Comm::single(), &block(2, "box", 2, 2), Symmetry, air);
-    fill(&mut domain, |_| Primitive { density: 288.15 / 400.0, ..still() });
-    domain.flow.evaluate();
-    assert!((domain.flow.viscous.unwrap().nodes[0].viscosity / 2.285e-5 - 1.0).abs() < 1e-3);
+    let hot = Primitive { density: 288.15 / 400.0, ..still() };
+    let domain = viscous_block::<2>(&Comm::single(), &block(2, "box", 2, 2), Symmetry, air);
+    assert!((domain.flow.viscous.unwrap().viscosity(GAS, &hot) / 2.285e-5 - 1.0).abs() < 1e-3);
 }

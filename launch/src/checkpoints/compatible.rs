@@ -35,7 +35,7 @@ const MOST_SHOWN: usize = 8;
 pub fn check_case(case: &Case, earlier: &str, file: &Path) -> Result<bool> {
     let earlier = Case::parse(earlier, file)?;
     // Reading fills in the defaults of keys that are newer than the checkpoint. It fails if a file has moved.
-    let _ = Settings::read(&earlier, Needs::EVERYTHING);
+    let _ = Settings::read(&earlier, Needs::A_RUN);
     let differences = case.differences(&earlier);
     let describe = |(key, values): &(String, [Option<String>; 2])| {
         let [now, then] = values.each_ref().map(|value| value.as_deref().unwrap_or("not set"));

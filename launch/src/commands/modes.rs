@@ -16,6 +16,7 @@ use crate::simulation::Simulation;
 
 pub fn execute(world: &Comm, file: &Path, count: usize, options: &Options) -> Result<()> {
     let (_, mut settings) = read_case(world, file, options, Needs { structure: true, ..Needs::NOTHING })?;
+    settings.probes.clear();
     (settings.flow, settings.output.modes) = (None, count);
     settings.structure = settings.structure.map(StructureSettings::unreduced);
     let folder = Folder::open(world, options, file, false)?;

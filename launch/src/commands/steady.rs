@@ -17,10 +17,10 @@ use crate::simulation::Simulation;
 
 pub fn execute(world: &Comm, file: &Path, is_elastic: bool, options: &Options) -> Result<()> {
     let (_, mut settings) =
-        read_case(world, file, options, Needs { fluid: true, structure: is_elastic, coupling: false })?;
+        read_case(world, file, options, Needs { structure: is_elastic, coupling: false, ..Needs::A_RUN })?;
     if is_elastic {
         settings.need_response("steady --elastic")?;
-    } else if settings.motion.is_none() {
+    } else if settings.motion.is_none() && settings.flow.is_some() {
         (settings.structure, settings.probes) = (None, Vec::new());
     }
     let folder = Folder::open(world, options, file, false)?;
@@ -44,7 +44,7 @@ pub fn execute(world: &Comm, file: &Path, is_elastic: bool, options: &Options) -
 
     let residuals = simulation.share(simulation.fluid.as_ref().map(|fluid| fluid.convergence().residuals.clone()));
     let table = Table::to_csv(&["iteration", "residual"], residuals.into_iter().flatten().enumerate());
-    world.on_root(|| job.folder.write("residuals.csv", table))?;
+    world.on_root(|| settings.flow.as_ref().map_or(Ok(()), |_| job.folder.write("residuals.csv", table)))?;
     if settings.output.every > 0 {
         info_span!("output")
             .in_scope(|| FieldFiles::new(&simulation, &job.folder.path).write(&mut simulation, 0.0, 0.0))?;
@@ -57,7 +57,10 @@ fn converge(simulation: &mut Simulation) -> Result<String> {
         let iterations = simulation.coupled(|coupler, fields| coupler.equilibrate(fields))?;
         return Ok(format!("The flow and the structure came to equilibrium in {}.", counted(iterations, "iteration")));
     }
-    let fluid = simulation.fluid.as_mut().expect("every rank holds the fluid");
+    let Some(fluid) = &mut simulation.fluid else {
+        simulation.equilibrate()?;
+        return Ok("The structure has come to equilibrium under its own loads, with no flow.".into());
+    };
     match &mut simulation.prescribed {
         Some(prescribed) => prescribed.start(fluid)?,
         None => fluid.settle(&vec![[0.0; 3]; fluid.load().len()])?,

@@ -18,6 +18,7 @@ pub(super) struct Settings {
 }
 
 impl Settings {
+    #[cfg(test)]
     pub const AS_IS: Self = Self { mass_scale: 1.0, supports: None, planar_flow: false };
 
     pub fn read(model: &Section, scale: f64, dimension: Option<usize>) -> Result<Self> {

@@ -5,7 +5,7 @@ mod mesh;
 mod modes;
 mod properties;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use aerolace_common::case::{Range, Section};
 use aerolace_common::mesh::MeshFile;
@@ -49,7 +49,8 @@ impl Import {
     }
 
     /// A Nastran deck as it stands.
-    pub fn deck(path: &Path) -> Self {
+    #[cfg(test)]
+    pub fn deck(path: &std::path::Path) -> Self {
         Self {
             path: path.to_owned(),
             named_at: Origin::default(),

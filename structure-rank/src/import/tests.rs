@@ -169,7 +169,7 @@ fn the_public_table_of_agard_modes_is_read_as_it_is() {
     let Some(corpus) = std::env::var_os("AEROLACE_CORPUS") else {
         return println!("skipped: AEROLACE_CORPUS is not set");
     };
-    let table = std::fs::read_to_string(Path::new(&corpus).join("agard/cupydo/agard_modes.csv")).unwrap();
+    let table = std::fs::read_to_string(std::path::Path::new(&corpus).join("agard/cupydo/agard_modes.csv")).unwrap();
     let keys = "frequencies_hz = [9.6, 38.1, 50.7, 98.5]\nmasses = [1, 1, 1, 1]";
     let model = modal(&table, keys).unwrap();
     assert_eq!(model.points.len(), 1591);

@@ -5,13 +5,10 @@ mod loads;
 pub(crate) mod material;
 mod source;
 
-use std::path::Path;
-
-use aerolace_common::case::{Case, Range, Section};
+use aerolace_common::case::{Range, Section};
 use aerolace_common::geometry::Wing;
 use aerolace_common::{Origin, Point, Result};
 
-use crate::import::Import;
 use crate::nonlinear::Law;
 use crate::prepare::Options;
 use damping::Damping;
@@ -52,9 +49,11 @@ impl StructureSettings {
     }
 
     /// A Nastran deck on its own, with every other setting at its default.
-    pub fn from_deck(path: &Path) -> Self {
-        let empty = Case::parse("", path).expect("an empty case is valid");
-        Self::with_source(Source::File(Import::deck(path)), &empty.root(), None, None).expect("the defaults are valid")
+    #[cfg(test)]
+    pub(crate) fn from_deck(path: &std::path::Path) -> Self {
+        let empty = aerolace_common::case::Case::parse("", path).expect("an empty case is valid");
+        Self::with_source(Source::File(crate::import::Import::deck(path)), &empty.root(), None, None)
+            .expect("the defaults are valid")
     }
 
     fn with_source(
@@ -99,6 +98,10 @@ impl StructureSettings {
     /// The model itself: not reduced to modes, and with its own frequencies.
     pub fn unreduced(self) -> Self {
         Self { modes: None, measured_hz: Vec::new(), ..self }
+    }
+
+    pub fn is_nonlinear(&self) -> bool {
+        self.law.is_some()
     }
 
     /// The length and width of a generated panel.

@@ -60,7 +60,8 @@ pub fn of_response(summary: &mut Summary, simulation: &Simulation, settings: &Se
 /// The modal amplitude from which a case can be nonlinear. Below it, a constant amplitude is only a neutral mode.
 fn least_cycle(simulation: &Simulation, settings: &Settings) -> f64 {
     let mass = simulation.structure_facts.as_ref().and_then(|facts| facts.mass).unwrap_or(f64::INFINITY);
-    let is_nonlinear = settings.stream().is_viscous() || settings.as_run.contains("nonlinear = true");
+    let is_nonlinear =
+        settings.stream().is_viscous() || settings.structure.as_ref().is_some_and(|own| own.is_nonlinear());
     mass.sqrt() * simulation.interface_size() * if is_nonlinear { 1e-4 } else { 5e-3 }
 }
 
@@ -77,6 +78,26 @@ fn limit_cycle(record: &Record, settings: &Settings, least: f64) -> Option<Limit
     };
     let probes = settings.probes.iter().zip(record.probes.chunks(3)).map(swing).collect();
     Some(LimitCycle { hz: 1.0 / (cycle.period * record.step), probes })
+}
+
+/// On the root.
+pub fn in_a_vacuum(summary: &mut Summary, settings: &Settings, record: &Record) {
+    let mut lines = vec!["The structure has moved alone, with no flow.".to_owned()];
+    for (probe, histories) in settings.probes.iter().zip(record.probes.chunks(3)) {
+        for (axis, history) in ["x", "y", "z"].iter().zip(histories).filter(|(_, history)| half_range(history) > 0.0) {
+            let late = &history[history.len() / 2..];
+            let (amplitude, highest) = (half_range(late), late.iter().fold(f64::MIN, |a, &b| a.max(b)));
+            let pace =
+                Cycle::find(history).map(|cycle| format!(", at {} Hz", rounded(1.0 / (cycle.period * record.step), 4)));
+            let [middle, amplitude] = [highest - amplitude, amplitude].map(|value| rounded(value, 4));
+            lines.push(format!(
+                "Probe {} along {axis}: {middle} ± {amplitude} in the second half{}.",
+                probe.name,
+                pace.unwrap_or_default()
+            ));
+        }
+    }
+    summary.verdict = Some(lines.join("\n"));
 }
 
 /// Collective.

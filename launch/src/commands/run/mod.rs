@@ -20,7 +20,7 @@ use crate::stepping::Stepping;
 
 pub fn execute(world: &Comm, command: &Run, options: &Options) -> Result<()> {
     let mut alarm = Alarm::new(world, command.walltime);
-    let (case, mut settings) = read_case(world, &command.case, options, Needs::EVERYTHING)?;
+    let (case, mut settings) = read_case(world, &command.case, options, Needs::A_RUN)?;
     if command.resume && options.overwrite {
         return Err(Origin::flag("--resume").error("`--overwrite` would remove the run to resume", "give only one"));
     }
@@ -35,7 +35,11 @@ pub fn execute(world: &Comm, command: &Run, options: &Options) -> Result<()> {
     // Mistakes that can be found now should not wait for the steady flow, nor leave results behind.
     simulation.disturb(&settings)?;
     simulation.plan_subcycles(coupling, settings.is_implicit())?;
-    let scheme = if settings.motion.is_some() { "prescribed motion" } else { coupling.scheme.name() };
+    let scheme = match (&settings.motion, &settings.flow) {
+        (Some(_), _) => "prescribed motion",
+        (None, None) => "the structure alone",
+        (None, Some(_)) => coupling.scheme.name(),
+    };
     let mut summary = Summary { scheme: Some(scheme.into()), ..Summary::new("run") };
     let mut resumed = None;
     if let Some(mut found) = found {
@@ -56,7 +60,8 @@ pub fn execute(world: &Comm, command: &Run, options: &Options) -> Result<()> {
     job.summary.steady = steady_state(&simulation);
     job.save()?;
     let (steps, subcycles) = (counted(coupling.steps, "step"), counted(stepping.subcycles, "subcycle"));
-    say(world, format!("  coupling   {steps} of {scheme}, each of {subcycles}"));
+    let each = settings.flow.as_ref().map(|_| format!(", each of {subcycles}")).unwrap_or_default();
+    say(world, format!("  coupling   {steps} of {scheme}{each}"));
     if command.resume {
         say(world, format!("  resumed    from step {}", stepping.steps));
     }
@@ -70,6 +75,9 @@ pub fn execute(world: &Comm, command: &Run, options: &Options) -> Result<()> {
     summary.balance = simulation.coupler.is_some().then(|| review::advise(&simulation, &stepping));
     match &settings.motion {
         Some(motion) => conclusions::of_prescribed(&mut job, &simulation, &settings, motion, &stepping.record)?,
+        None if world.is_root() && settings.flow.is_none() => {
+            conclusions::in_a_vacuum(summary, &settings, &stepping.record)
+        }
         None if world.is_root() => conclusions::of_response(summary, &simulation, &settings, &stepping),
         None => {}
     }

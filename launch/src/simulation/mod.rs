@@ -1,26 +1,28 @@
 //! The fields that this rank holds, built from the settings and joined by the coupler.
 
+mod advancing;
+mod modes;
+
 use aerolace_common::comm::Comm;
 use aerolace_common::mesh::Quality;
 use aerolace_common::{Origin, Point, Result};
 use aerolace_coupler::{Coupler, Fields, Fluid, Structure, Transfer};
 use aerolace_fluid_rank::{FluidRank, FluidSize};
 use aerolace_structure_rank::StructureRank;
+use nalgebra::Vector3;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use tracing::info_span;
 
 use crate::cli::Role;
-use crate::console::{counted, rounded};
+use crate::console::rounded;
 use crate::failure;
 use crate::placement::{Groups, stored_partition};
 use crate::prescribed::{Kind, MotionSettings, Prescribed};
-use crate::settings::{Coupling, Initial, Settings};
+use crate::settings::Settings;
 
 /// A probe further from the structure than this share of its size is a mistake.
 const STRAY_PROBE: f64 = 0.1;
-/// Higher modes seldom move enough for the whole mesh to follow them.
-const ANTICIPATED_MODES: usize = 12;
 const MOST_IMPULSIVE_MODES: usize = 60;
 
 pub struct Simulation {
@@ -83,6 +85,8 @@ impl Simulation {
         self.structure_facts = self.share(structure_facts);
         if settings.flow.is_some() && settings.structure.is_some() {
             self.join(settings)?;
+        } else if settings.structure.is_some() {
+            self.place_probes(settings, self.structure_box())?;
         }
         settings.motion.as_ref().map_or(Ok(()), |motion| self.prescribe(motion))
     }
@@ -107,30 +111,6 @@ impl Simulation {
         self.groups.ranks.structure = 0;
         self.prescribed = self.fluid.as_ref().map(|fluid| Prescribed::new(motion, fluid, mode));
         Ok(())
-    }
-
-    /// At the fluid's points, with a largest displacement of 1. It leaves the structure in that shape.
-    fn unit_mode(&mut self, mode: usize) -> Result<Vec<Point>> {
-        self.world.agree(self.structure.as_mut().map_or(Ok(()), |structure| structure.start(Some(mode), 1.0, 0.0)))?;
-        Ok(self
-            .coupled(|coupler, fields| coupler.carry(fields.structure.as_deref().map_or(&[], Structure::displacement))))
-    }
-
-    /// Collective. Follows this many of the structure's modes until it is next rebuilt.
-    pub fn follow_modes(&mut self, count: usize) -> Result<()> {
-        let _span = info_span!("setup").entered();
-        let omegas = self.world.agree(self.structure.as_mut().map(|structure| structure.modes(count)).transpose())?;
-        let omegas = self.share(omegas);
-        self.structure_facts.iter_mut().zip(omegas).for_each(|(facts, omegas)| facts.omegas = omegas);
-        Ok(())
-    }
-
-    /// The followed modes at the fluid's points, normalised by mass.
-    pub fn interface_modes(&mut self, most: usize) -> Vec<Vec<Point>> {
-        let count = self.structure_facts.as_ref().map_or(0, |facts| facts.omegas.len().min(most));
-        let nodal =
-            |mode| self.structure.as_ref().and_then(|structure| structure.surface_mode(mode)).unwrap_or_default();
-        (1..=count).filter_map(|mode| Some(self.coupler.as_mut()?.carry(&nodal(mode)))).collect()
     }
 
     /// The fluid's root also returns the quality of a new mesh.
@@ -185,8 +165,15 @@ impl Simulation {
         let (interface, surface) =
             (self.fluid.as_ref().map(Fluid::interface), self.structure.as_ref().map(Structure::surface));
         let transfer = Transfer::new(&self.world, interface, surface, &settings.transfer)?;
-        let [low, high] = transfer.survey().structure_box;
-        let size = (0..3).map(|k| (high[k] - low[k]).powi(2)).sum::<f64>().sqrt();
+        let (scheme, step) =
+            settings.coupling.as_ref().map_or((Default::default(), 1.0), |coupling| (coupling.scheme, coupling.step));
+        let reach = transfer.survey().structure_box;
+        self.coupler = Some(Coupler::new(&self.world, scheme, step, transfer));
+        self.place_probes(settings, reach)
+    }
+
+    fn place_probes(&mut self, settings: &Settings, [low, high]: [Point; 2]) -> Result<()> {
+        let size = (Vector3::from(high) - Vector3::from(low)).norm();
         let points: Vec<Point> = settings.probes.iter().map(|probe| probe.at).collect();
         let distances = self.structure.as_mut().map(|structure| structure.watch(&points)).unwrap_or_default();
         let stray = settings.probes.iter().zip(distances).find(|(_, distance)| *distance > STRAY_PROBE * size);
@@ -195,11 +182,17 @@ impl Simulation {
             Err(probe
                 .origin
                 .error(problem, format!("put it on the structure, which reaches from {low:.4?} to {high:.4?}")))
-        }))?;
-        let (scheme, step) =
-            settings.coupling.as_ref().map_or((Default::default(), 1.0), |coupling| (coupling.scheme, coupling.step));
-        self.coupler = Some(Coupler::new(&self.world, scheme, step, transfer));
-        Ok(())
+        }))
+    }
+
+    /// The lowest and the highest corner of the structure's nodes.
+    fn structure_box(&self) -> [Point; 2] {
+        let mut reach = [[f64::MIN; 3]; 2];
+        for point in self.structure.iter().flat_map(|structure| structure.mesh().0) {
+            reach = [[0, 1, 2].map(|k| reach[0][k].max(-point[k])), [0, 1, 2].map(|k| reach[1][k].max(point[k]))];
+        }
+        self.world.max_each(reach.as_flattened_mut());
+        [reach[0].map(|x| -x), reach[1]]
     }
 
     /// Gives every rank the value that the first rank to have one passes.
@@ -216,85 +209,6 @@ impl Simulation {
         work(self.coupler.as_mut().expect("the command needs both fields"), &mut fields)
     }
 
-    /// Puts the structure in its initial state.
-    pub fn disturb(&mut self, settings: &Settings) -> Result<()> {
-        let initial = &settings.initial;
-        let available = self.structure_facts.as_ref().map_or(0, |facts| facts.omegas.len());
-        if initial.mode.is_some_and(|mode| mode > available) {
-            return Err(initial
-                .mode_origin
-                .error(format!("the structure has only {}", counted(available, "mode")), "choose a lower one"));
-        }
-        let started =
-            self.structure.as_mut().map(|structure| structure.start(initial.mode, initial.amplitude, initial.velocity));
-        self.world.agree(started.unwrap_or(Ok(())))
-    }
-
-    /// Lets the fluid's mesh get ready for the modes that are followed.
-    fn anticipate_modes(&mut self) -> Result<()> {
-        let _span = info_span!("setup").entered();
-        let shapes = self.interface_modes(ANTICIPATED_MODES);
-        self.world.agree(self.fluid.as_mut().map_or(Ok(()), |fluid| fluid.anticipate(&shapes)))
-    }
-
-    /// Gives the structure the state that stepping starts from, unless it has just been given it.
-    fn prepare(&mut self, settings: &Settings) -> Result<()> {
-        match settings.initial.equilibrium {
-            _ if self.prescribed.is_some() => {}
-            Some(true) if self.is_near_equilibrium => {}
-            Some(true) => self.disturb_equilibrium(settings)?,
-            _ => self.anticipate_modes().and_then(|()| self.disturb(settings))?,
-        }
-        self.is_near_equilibrium = false;
-        Ok(())
-    }
-
-    /// As [`Simulation::disturb`], but from the static equilibrium in the steady flow. All ranks get any error.
-    pub fn disturb_equilibrium(&mut self, settings: &Settings) -> Result<()> {
-        self.anticipate_modes()?;
-        let _span = info_span!("steady").entered();
-        self.disturb(settings)?;
-        self.coupled(|coupler, fields| coupler.equilibrate(fields))?;
-        let (initial, structure) = (&settings.initial, self.structure.as_mut());
-        let disturbed = structure
-            .zip(initial.mode)
-            .map(|(structure, mode)| structure.disturb(mode, initial.amplitude, initial.velocity));
-        self.world.agree(disturbed.unwrap_or(Ok(())))?;
-        self.is_near_equilibrium = true;
-        Ok(())
-    }
-
-    /// Finds the flow that stepping starts from. All ranks get any error.
-    pub fn start(&mut self, settings: &Settings) -> Result<()> {
-        self.prepare(settings)?;
-        self.fluid.iter_mut().for_each(|fluid| fluid.start_developing(settings.initial.is_developing));
-        let started = match self.prescribed.as_mut().zip(self.fluid.as_mut()) {
-            Some((prescribed, fluid)) => self.world.agree(prescribed.start(fluid)),
-            None => self.coupled(|coupler, fields| coupler.start(fields)),
-        };
-        self.fluid.iter_mut().for_each(|fluid| fluid.start_developing(false));
-        started.and_then(|()| self.linearise_for_stepping(settings)).map_err(|error| error.during("before step 1"))
-    }
-
-    /// As [`Simulation::start`], but the flow is steady and the structure undisturbed.
-    pub fn settle(&mut self, settings: &Settings) -> Result<()> {
-        let initial = Initial { mode: None, is_developing: false, ..settings.initial.clone() };
-        self.start(&Settings { initial, coupling: None, ..settings.clone() })
-    }
-
-    pub fn linearise(&mut self, shapes: &[Vec<Point>]) -> Result<()> {
-        self.world.agree(self.fluid.as_mut().map_or(Ok(()), |fluid| fluid.linearise(shapes)))
-    }
-
-    /// Does nothing unless the scheme needs it.
-    pub fn linearise_for_stepping(&mut self, settings: &Settings) -> Result<()> {
-        if !settings.is_linearised() {
-            return Ok(());
-        }
-        let shapes = self.interface_modes(usize::MAX);
-        self.linearise(&shapes)
-    }
-
     /// The largest extent of the wetted surface, or zero without a coupler.
     pub fn interface_size(&self) -> f64 {
         let [low, high] =
@@ -304,51 +218,5 @@ impl Simulation {
 
     pub fn dimension(&self) -> usize {
         self.fluid_facts.as_ref().map_or(3, |(size, _)| size.dimension)
-    }
-
-    /// Takes the `step` that ends at `time`.
-    pub fn advance(&mut self, time: f64, step: f64) -> Result<()> {
-        match self.prescribed.as_mut().zip(self.fluid.as_mut()) {
-            Some((prescribed, fluid)) => prescribed.advance(fluid, time, step),
-            None => self.coupled(|coupler, fields| coupler.step(fields)),
-        }
-    }
-
-    /// Collective. Says so if transpiration has been given more motion than it is good for.
-    pub fn transpiration_warning(&mut self) -> Option<String> {
-        let largest = self.fluid.as_mut().map(FluidRank::largest_transpiration);
-        let [turn, travel] = self.share(largest)?;
-        (turn.to_degrees() > 3.0 || travel > 0.03).then(|| {
-            format!(
-                "the motion is too large for transpiration, which is good up to about 3° and 3% of the body's size: the \
-                 wall turned by {}° and moved by {}%. Use `fluid.motion = \"ale\"`, or a smaller motion.",
-                rounded(turn.to_degrees(), 2),
-                rounded(100.0 * travel, 2)
-            )
-        })
-    }
-
-    /// Fixes the fluid's step if the case does, and returns the fluid steps in a coupling step for the present flow.
-    pub fn plan_subcycles(&mut self, coupling: &Coupling, is_implicit: bool) -> Result<usize> {
-        // The fluid advances once in each exchange, by a whole number of steps.
-        let parts = if self.prescribed.is_some() { 1 } else { coupling.scheme.exchanges() };
-        let stable = self.fluid.as_mut().map(|fluid| {
-            fluid.fix_step(coupling.subcycles.map(|count| coupling.step / count as f64));
-            if is_implicit { coupling.step } else { fluid.stable_step() }
-        });
-        let stable = self.world.min(stable.unwrap_or(f64::INFINITY));
-        let needed = (coupling.step / stable).ceil() as usize;
-        match coupling.subcycles.map(|count| count.next_multiple_of(parts)) {
-            None => Ok(needed.next_multiple_of(parts)),
-            Some(count) if count >= needed => Ok(count),
-            Some(_) if !coupling.scheme.may_subcycle() => Err(coupling.step_origin.error(
-                format!("`{}` does not subcycle, and this step is unstable for the fluid", coupling.scheme.name()),
-                format!("lower it to {} or less, or use the scheme \"css\"", rounded(0.99 * stable, 3)),
-            )),
-            Some(count) => Err(coupling.subcycles_origin.error(
-                format!("{} would be unstable: the CFL limit needs {needed}", counted(count, "subcycle")),
-                "raise it, lower `step`, or remove it so that the fluid follows its limit",
-            )),
-        }
     }
 }

@@ -1,5 +1,7 @@
 //! Reads a whole case into the settings of each part.
 
+mod conflicts;
+
 use std::path::Path;
 
 use aerolace_common::case::{Case, Range, Section};
@@ -27,12 +29,15 @@ pub struct Needs {
     pub fluid: bool,
     pub structure: bool,
     pub coupling: bool,
+    /// A case with a structure and no flow will do.
+    pub takes_a_vacuum: bool,
 }
 
 impl Needs {
-    pub const NOTHING: Self = Self { fluid: false, structure: false, coupling: false };
-    pub const BOTH_FIELDS: Self = Self { fluid: true, structure: true, coupling: false };
-    pub const EVERYTHING: Self = Self { fluid: true, structure: true, coupling: true };
+    pub const NOTHING: Self = Self { fluid: false, structure: false, coupling: false, takes_a_vacuum: false };
+    pub const BOTH_FIELDS: Self = Self { fluid: true, structure: true, ..Self::NOTHING };
+    pub const EVERYTHING: Self = Self { fluid: true, structure: true, coupling: true, ..Self::NOTHING };
+    pub const A_RUN: Self = Self { takes_a_vacuum: true, ..Self::EVERYTHING };
 }
 
 #[derive(Clone)]
@@ -127,21 +132,14 @@ impl Settings {
 
     /// Whether a run steps the linearised flow.
     pub fn is_linearised(&self) -> bool {
-        self.motion.is_none() && self.coupling.as_ref().is_some_and(|coupling| coupling.scheme.is_linearised())
+        self.flow.is_some()
+            && self.motion.is_none()
+            && self.coupling.as_ref().is_some_and(|coupling| coupling.scheme.is_linearised())
     }
 
     /// Of a case that has been read with a fluid.
     pub fn stream(&self) -> &FreeStream {
         &self.flow.as_ref().expect("the command needs the fluid").0
-    }
-
-    pub fn need_inviscid(&self, user: &str) -> Result<()> {
-        let refuse = |_| {
-            Origin::default()
-                .key("flow")
-                .error(format!("{user} linearises inviscid flow alone"), "remove the viscosity")
-        };
-        self.flow.as_ref().filter(|(stream, _)| stream.is_viscous()).map(refuse).map_or(Ok(()), Err)
     }
 
     pub fn read(case: &Case, needs: Needs) -> Result<Self> {
@@ -154,14 +152,14 @@ impl Settings {
         }
         let is_given = ["flow", "fluid", "structure", "coupling"].map(|table| root.has(table));
         let has_motion = root.has("motion");
-        let has_structure = needs.structure && !has_motion || is_given[2];
+        let has_structure = needs.structure && !(has_motion && needs.fluid) || is_given[2];
         let has_coupling = needs.coupling
             || ["step", "end", "scheme"]
                 .map(|key| root.table("coupling").is_ok_and(|table| table.has(key)))
                 .contains(&true);
 
         let coupling = has_coupling.then(|| Coupling::read(&root.table("coupling")?)).transpose()?;
-        let flow = (needs.fluid || is_given[0] || is_given[1] || has_motion)
+        let flow = (needs.fluid && !(needs.takes_a_vacuum && is_given[2]) || is_given[0] || is_given[1] || has_motion)
             .then(|| read_flow(case, has_structure))
             .transpose()?;
         let dimension = flow.as_ref().and_then(|(_, fluid)| fluid.dimension());
@@ -195,52 +193,14 @@ impl Settings {
         };
         case.reject_unknown_keys()?;
         settings.check_together(&root)?;
+        // A command that is about the structure alone has no use for it.
+        settings.motion.take_if(|_| needs.structure && !needs.fluid);
         if let Some(motion) = &settings.motion {
             settings.structure.take_if(|_| !matches!(motion.kind, Kind::Mode(_)));
             (settings.probes, settings.initial.mode) = (Vec::new(), None);
             (settings.parallel.placement, settings.parallel.structure_ranks) = (Placement::Shared, None);
         }
         Ok(settings)
-    }
-
-    /// Refuses a case with `[motion]`, for a command that needs a structure which answers the flow.
-    pub fn need_response(&self, command: &str) -> Result<()> {
-        let refuse = |motion: &MotionSettings| {
-            motion.origin.error(format!("`{command}` needs a structure that is free to move"), "remove this table")
-        };
-        self.motion.as_ref().map(refuse).map_or(Ok(()), Err)
-    }
-
-    fn check_together(&self, root: &Section) -> Result<()> {
-        let coupling = root.table("coupling")?;
-        if self.coupling.as_ref().is_some_and(|own| own.scheme.needs_implicit_fluid())
-            && self.flow.is_some()
-            && !self.is_implicit()
-        {
-            let remedy = "set `fluid.time = \"implicit\"`, or use the scheme \"implicit\"";
-            return Err(coupling
-                .origin("scheme")
-                .error("an explicit fluid has no nonlinear loop to iterate inside", remedy));
-        }
-        if self.is_linearised() {
-            self.need_inviscid("this scheme")?;
-            if self.initial.is_developing {
-                return Err(coupling
-                    .origin("scheme")
-                    .error("this scheme needs a steady flow to linearise", "remove `initial.flow`"));
-            }
-        }
-        let Some(motion) = &self.motion else { return Ok(()) };
-        if matches!(motion.kind, Kind::Mode(_)) && self.structure.is_none() {
-            return Err(motion.origin.error("there is no structure to take a mode from", "add `[structure]`"));
-        }
-        match &self.coupling {
-            Some(own) if motion.oscillates() && own.step * motion.hz > 0.125 => Err(own.step_origin.error(
-                "a period of the motion takes fewer than 8 steps",
-                format!("lower it to about {:.1e}", 0.02 / motion.hz),
-            )),
-            _ => Ok(()),
-        }
     }
 }
 

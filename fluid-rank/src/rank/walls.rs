@@ -1,0 +1,88 @@
+//! The flow on the walls, and its loads.
+
+use super::FluidRank;
+use crate::settings::BoundaryKind;
+use crate::snapshot::Snapshot;
+use aerolace_common::Point;
+use aerolace_common::mesh::Shape;
+use nalgebra::Vector3;
+
+/// The flow at a point of a wall, in the user's units.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct SurfacePoint {
+    /// In the present shape.
+    pub position: Point,
+    pub pressure: f64,
+    /// The stress along the wall, if the flow is viscous.
+    pub shear: Option<Point>,
+}
+
+impl FluidRank {
+    /// This rank's share of the force, and of the moment about `flow.moment_centre`, from friction and the pressure above
+    /// the free stream's. They act on the interface, or on the walls where there is none.
+    pub fn force_and_moment(&self) -> [Point; 2] {
+        let (mut force, mut moment) = (Vector3::zeros(), Vector3::zeros());
+        for wall in 0..self.loaded_walls() {
+            let (vertex, load) = self.wall_load(wall, self.free_stream.pressure);
+            let position =
+                Vector3::from(self.solver.part().points[vertex]) + Vector3::from(self.solver.displacement(vertex));
+            force += load;
+            moment += (position - Vector3::from(self.free_stream.moment_centre)).cross(&load);
+        }
+        [force.into(), moment.into()]
+    }
+
+    /// The pressure at each point that this rank owns in `Fluid::interface`.
+    pub fn interface_pressures(&self) -> impl Iterator<Item = f64> {
+        (0..self.load.len()).map(|wall| self.surface(wall).pressure)
+    }
+
+    /// This rank's share of the interface, or of the walls where there is none.
+    pub fn surface_points(&self) -> Vec<SurfacePoint> {
+        (0..self.loaded_walls()).map(|wall| self.surface(wall)).collect()
+    }
+
+    fn surface(&self, wall: usize) -> SurfacePoint {
+        let ((vertex, normal), unit) = (self.solver.wall(wall), self.free_stream.pressure_unit());
+        let (normal, extra) = (Vector3::from(normal), Vector3::from(self.solver.extra_load(wall)));
+        let per_square = 1.0 / normal.norm_squared().max(f64::MIN_POSITIVE);
+        let (across, is_viscous) = (extra.dot(&normal) * per_square, self.free_stream.is_viscous());
+        SurfacePoint {
+            position: (Vector3::from(self.solver.part().points[vertex])
+                + Vector3::from(self.solver.displacement(vertex)))
+            .into(),
+            pressure: unit * (self.solver.state(vertex).pressure + if is_viscous { 0.0 } else { across }),
+            shear: is_viscous.then(|| (unit * per_square.sqrt() * (extra - across * normal)).into()),
+        }
+    }
+
+    fn loaded_walls(&self) -> usize {
+        if self.size.interface_vertices > 0 { self.load.len() } else { self.solver.walls() }
+    }
+
+    /// The flow on this rank's share of the interface, or of the walls where there is none.
+    pub fn wall_snapshot(&mut self) -> Snapshot {
+        self.solver.update_halo();
+        let last = if self.size.interface_vertices > 0 { BoundaryKind::Interface } else { BoundaryKind::Slip };
+        Snapshot::new(&*self.solver, &self.free_stream, self.faces_up_to(last))
+    }
+
+    pub(super) fn faces_up_to(&self, last: BoundaryKind) -> impl Iterator<Item = (Shape, &[u32])> {
+        let boundaries = self.solver.part().boundaries.iter().zip(&self.kinds);
+        boundaries.filter(move |(_, kind)| **kind <= last).flat_map(|(boundary, _)| boundary.faces.iter())
+    }
+
+    fn wall_load(&self, wall: usize, back_pressure: f64) -> (usize, Vector3<f64>) {
+        let ((vertex, normal), unit) = (self.solver.wall(wall), self.free_stream.pressure_unit());
+        let pressure = self.solver.state(vertex).pressure - back_pressure / unit;
+        (vertex, pressure * unit * Vector3::from(normal) + unit * Vector3::from(self.solver.extra_load(wall)))
+    }
+
+    pub(super) fn refresh_loads(&mut self) {
+        for wall in 0..self.load.len() {
+            self.load[wall] = self.wall_load(wall, self.free_stream.back_pressure).1.into();
+            self.mean_load[wall] = self.solver.mean_load(wall).map(|load| load * self.free_stream.pressure_unit());
+        }
+    }
+}
