@@ -48,12 +48,12 @@ impl Groups {
     /// Collective. A case with one field gives it every rank, and one process holds everything.
     pub fn form(world: &Comm, settings: &Settings, role: Option<Role>) -> Result<Self> {
         let is_oversubscribed = machine::is_oversubscribed(world);
+        let fields = [settings.flow.is_some(), settings.structure.is_some()];
         if let Some((roles, speeds)) = settings.parallel.resumed.clone().filter(|_| !world.any(role.is_some())) {
             let choice = if world.size() == 1 { Choice::Forced } else { Choice::Made("as at the checkpoint".into()) };
-            return Ok(Self { is_oversubscribed, ..Self::new(world, [true; 2], roles, speeds, choice) });
+            return Ok(Self { is_oversubscribed, ..Self::new(world, fields, roles, speeds, choice) });
         }
         let speeds = settings.parallel.given_speeds(world.size())?.unwrap_or_else(|| machine::speeds(world));
-        let fields = [settings.flow.is_some(), settings.structure.is_some()];
         let (roles, choice) = match fields {
             [true, true] => first_choice(world, settings, role, &speeds, is_oversubscribed)?,
             _ => (None, Choice::Forced),
