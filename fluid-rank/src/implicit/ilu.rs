@@ -1,4 +1,4 @@
-//! Block ILU(0) on one rank's owned vertices, in single precision since it only preconditions.
+//! Block ILU(k) on one rank's owned vertices, in single precision since it only preconditions.
 
 use std::ops::Range;
 
@@ -15,18 +15,18 @@ struct Triangle<const N: usize, const K: usize> {
 }
 
 impl<const N: usize, const K: usize> Triangle<N, K> {
-    fn new<const D: usize>(stencil: &Stencil<D>, columns_of: impl Fn(usize) -> Range<usize>) -> Self {
-        let (mut rows, mut columns) = (vec![0], Vec::new());
-        for (row, span) in stencil.rows.windows(2).enumerate() {
-            columns.extend(
-                stencil.neighbours[span[0]..span[1]]
-                    .iter()
-                    .filter(|&&column| columns_of(row).contains(&(column as usize))),
-            );
-            rows.push(columns.len());
-        }
-        columns.shrink_to_fit();
-        Self { rows, blocks: vec![[[[0.0; K]; N]; N]; columns.len() + 1], columns }
+    fn new() -> Self {
+        Self { rows: vec![0], columns: Vec::new(), blocks: Vec::new() }
+    }
+
+    fn push_row(&mut self, entries: &[(u32, u8)]) {
+        self.columns.extend(entries.iter().map(|&(column, _)| column));
+        self.rows.push(self.columns.len());
+    }
+
+    fn with_blocks(mut self) -> Self {
+        self.columns.shrink_to_fit();
+        Self { blocks: vec![[[[0.0; K]; N]; N]; self.columns.len() + 1], ..self }
     }
 
     #[inline(always)]
@@ -68,13 +68,34 @@ pub(crate) struct Ilu<const N: usize, const K: usize> {
 }
 
 impl<const N: usize, const K: usize> Ilu<N, K> {
-    pub fn new<const D: usize>(stencil: &Stencil<D>) -> Self {
+    /// Keeps the entries that paths of up to `fill` earlier vertices create.
+    pub fn new<const D: usize>(stencil: &Stencil<D>, fill: u8) -> Self {
         let owned = stencil.rows.len() - 1;
-        Self {
-            lower: Triangle::new(stencil, |row| 0..row),
-            diagonal: vec![[[[0.0; K]; N]; N]; owned + 1],
-            upper: Triangle::new(stencil, |row| row + 1..owned),
+        let (mut lower, mut upper, mut upper_levels) = (Triangle::new(), Triangle::new(), Vec::<u8>::new());
+        // A row's columns in order, each with its level.
+        let mut entries: Vec<(u32, u8)> = Vec::new();
+        for (row, span) in stencil.rows.windows(2).enumerate() {
+            let neighbours = stencil.neighbours[span[0]..span[1]].iter().filter(|&&column| (column as usize) < owned);
+            entries.clear();
+            entries.extend(neighbours.chain([&(row as u32)]).map(|&column| (column, 0)));
+            entries.sort_unstable();
+            let mut below = 0;
+            while (entries[below].0 as usize) < row {
+                let (pivot, level) = entries[below];
+                let above = upper.entries(pivot as usize).map(|at| (upper.columns[at], level + upper_levels[at] + 1));
+                for (column, level) in above.filter(|&(_, level)| level <= fill) {
+                    match entries.binary_search_by_key(&column, |&(column, _)| column) {
+                        Ok(at) => entries[at].1 = entries[at].1.min(level),
+                        Err(at) => entries.insert(at, (column, level)),
+                    }
+                }
+                below += 1;
+            }
+            lower.push_row(&entries[..below]);
+            upper.push_row(&entries[below + 1..]);
+            upper_levels.extend(entries[below + 1..].iter().map(|&(_, level)| level));
         }
+        Self { lower: lower.with_blocks(), diagonal: vec![[[[0.0; K]; N]; N]; owned + 1], upper: upper.with_blocks() }
     }
 
     pub fn clear(&mut self) {

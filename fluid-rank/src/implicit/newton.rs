@@ -56,7 +56,8 @@ impl<const D: usize, const N: usize> Newton<D, N> {
             weights: join(1.0, 1.0, &[flow.pace().recip(); D]),
             residuals: vec![[0.0; N]; owned],
             vertices_everywhere: flow.halo.comm().sum(owned as f64),
-            matrix: Ilu::new(&flow.dual.stencil),
+            // In 3D, fill costs more than the products that it saves.
+            matrix: Ilu::new(&flow.dual.stencil, if D == 2 { 2 } else { 0 }),
             gmres: Gmres::new(flow.set, N * owned, MOST_PRODUCTS),
             correction: vec![[0.0; N]; owned],
             direction: vec![Wide::default(); owned],

@@ -7,23 +7,37 @@ use crate::dual::face_at;
 use crate::euler::{Face, Gas, Primitive, Tangent, dot, extrapolate, moving_wall_flux, roe_flux, transpiration_flux};
 use crate::implicit::pressure_derivative;
 use crate::kernels::Gradients;
-use crate::simd::{BATCH, Batched, Record};
+use crate::simd::{BATCH, Record};
 
 /// Enough directions for both sides' variables.
 type Wide = Tangent<10>;
 /// By columns.
 type Block<const N: usize> = [[f64; N]; N];
 
-/// For each of a batch's edges and sides.
+/// The share of upwinding that [`Flux::Dissipative`] keeps where the steady pressure is uniform.
+const LEAST_UPWINDING: f64 = 0.1;
+/// It is fully upwind where the steady pressure jumps by this share.
+const SHOCK: f64 = 0.05;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Flux {
+    /// The nonlinear solver's. Its reconstruction can add energy beside a wall or between unequal cells.
+    Exact,
+    /// Centred, plus a share of Roe's dissipation between the edge's own ends. It never adds energy to a uniform flow.
+    Dissipative,
+}
+
+/// For each of a batch's edges and sides. Rounded, since reading them is most of a product's time.
 #[derive(Clone, Copy)]
 pub(super) struct Slopes<const N: usize> {
     /// Each variable's, by its value at both ends and by the side's rise.
-    pub reconstruction: [[Batched; 3]; N],
+    pub reconstruction: [[[f32; BATCH]; 3]; N],
     /// The flux's, by each of the side's primitive variables.
-    pub flux: [[Batched; N]; N],
+    pub flux: [[[f32; BATCH]; N]; N],
 }
 
 pub(super) struct Derivative<const D: usize, const N: usize> {
+    pub flux: Flux,
     edges: Vec<[Slopes<N>; 2]>,
     walls: Vec<Block<N>>,
     /// The real and the imaginary part.
@@ -53,6 +67,18 @@ pub(super) fn sides<const D: usize>(
     };
     let epsilon = flow.limiter.map(|limiter| Tangent::fixed(limiter.epsilon(dot(&span, &span))));
     extrapolate(&[value(0), value(1)], &[rise(0), rise(1)], epsilon)
+}
+
+/// Like [`sides`], for [`Flux::Dissipative`].
+fn blended_sides<const D: usize>(flow: &Discretisation<D>, ends: [usize; 2]) -> [Primitive<Tangent<3>, D>; 2] {
+    let [left, right] = ends.map(|vertex| flow.state(vertex).pressure);
+    let jump = (left - right).abs() / left.max(right);
+    let upwinding = if ends[1] == flow.dual.ghost { 1.0 } else { (LEAST_UPWINDING + jump / SHOCK).min(1.0) };
+    [upwinding, -upwinding].map(|lean| {
+        let slopes = [0.5 * (1.0 + lean), 0.5 * (1.0 - lean), 0.0];
+        let value = |k: usize| dot(&[slopes[0], slopes[1]], &ends.map(|vertex| flow.states[vertex].0[k]));
+        Primitive::from_fn(|k| Tangent { value: value(k), slopes })
+    })
 }
 
 /// δ(ρ, p, u) from δ(ρ, ρE, ρu).
@@ -95,7 +121,7 @@ pub(super) fn project<const D: usize, const N: usize>(flow: &Discretisation<D>, 
 
 impl<const D: usize, const N: usize> Derivative<D, N> {
     /// At the flow's latest residual.
-    pub fn new(flow: &Discretisation<D>) -> Self {
+    pub fn new(flow: &Discretisation<D>, flux: Flux) -> Self {
         let fixed = |face: usize| {
             let Face { normal, sweep } = face_at(&flow.faces, face);
             Face { normal: normal.map(Wide::fixed), sweep: Wide::fixed(sweep) }
@@ -106,17 +132,18 @@ impl<const D: usize, const N: usize> Derivative<D, N> {
             #[inline(always)]
             || {
                 for (face, ends) in flow.dual.edges() {
-                    let sides = sides(flow, face, ends);
+                    let sides = if flux == Flux::Exact { sides(flow, face, ends) } else { blended_sides(flow, ends) };
                     let [left, right] =
                         [0, 1].map(|side| Primitive::from_fn(|k| Wide::along(sides[side].at(k).value, side * N + k)));
                     let flux = roe_flux(flow.gas, flow.slowing, &left, &right, &fixed(face));
                     for (side, slopes) in edges[face / BATCH].iter_mut().enumerate() {
                         for k in 0..N {
                             (0..3).for_each(|by| {
-                                slopes.reconstruction[k][by][face % BATCH] = sides[side].at(k).slopes[by]
+                                slopes.reconstruction[k][by][face % BATCH] = sides[side].at(k).slopes[by] as f32
                             });
-                            (0..N)
-                                .for_each(|row| slopes.flux[k][row][face % BATCH] = flux.at(row).slopes[side * N + k]);
+                            (0..N).for_each(|row| {
+                                slopes.flux[k][row][face % BATCH] = flux.at(row).slopes[side * N + k] as f32
+                            });
                         }
                     }
                 }
@@ -150,7 +177,7 @@ impl<const D: usize, const N: usize> Derivative<D, N> {
             primitives: zeros.clone(),
             products: zeros,
         };
-        Self { edges, walls, parts: [scratch.clone(), scratch] }
+        Self { flux, edges, walls, parts: [scratch.clone(), scratch] }
     }
 
     /// Collective. Fills in the `product` at the owned vertices.
@@ -160,7 +187,7 @@ impl<const D: usize, const N: usize> Derivative<D, N> {
         change: impl Fn(usize) -> Values<N>,
         product: &mut [Values<N>],
     ) {
-        let (Self { edges, walls, parts }, set, owned) = (self, flow.set, flow.dual.owned);
+        let (Self { edges, walls, parts, .. }, set, owned) = (self, flow.set, flow.dual.owned);
         set.compile(
             #[inline(always)]
             || {

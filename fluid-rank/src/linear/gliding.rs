@@ -6,7 +6,7 @@
 use aerolace_common::{Point, Result};
 use nalgebra::{Complex, DMatrix, DVector};
 
-use super::derivative::{add, primitive};
+use super::derivative::{Flux, add, primitive};
 use super::{Linear, Values};
 use crate::discretisation::Discretisation;
 use crate::domain::Domain;
@@ -33,7 +33,7 @@ impl<const D: usize, const N: usize> Linear<D, N> {
         let step = glide.duration / glide.subcycles as f64;
         let mut rates;
         [self.sizes, rates] = self.coordinates(domain, glide);
-        self.system.set_shift(domain, Complex::new(2.0 / step, 0.0));
+        self.system.pose(domain, Flux::Dissipative, Complex::new(2.0 / step, 0.0));
         let (forcings, walls) = (&self.forcings, domain.flow.dual.patches.interface().to_vec());
         let held: Vec<[f64; D]> = (0..walls.len()).map(|wall| self.extra_load(wall)).collect();
         let pressure_load = |flow: &Discretisation<D>, change: &dyn Fn(usize) -> Values<N>, index: usize| {

@@ -3,7 +3,7 @@
 use aerolace_common::Result;
 use nalgebra::{Complex, Vector3};
 
-use super::derivative::primitive;
+use super::derivative::{Flux, primitive};
 use super::shifted::complex;
 use super::{Linear, Values};
 use crate::domain::Domain;
@@ -35,7 +35,7 @@ impl<const D: usize, const N: usize> Linear<D, N> {
         omega: f64,
         tolerance: f64,
     ) -> Result<Vec<Harmonic>> {
-        self.system.set_shift(domain, Complex::new(0.0, omega));
+        self.system.pose(domain, Flux::Exact, Complex::new(0.0, omega));
         let mut harmonics = Vec::new();
         for shape in 0..self.forcings.len() {
             let pushed = |values: &Values<N>| values.map(|[by_size, by_rate]| [-by_size, -omega * by_rate]);

@@ -4,7 +4,7 @@ use aerolace_common::{Error, Result};
 use nalgebra::{Complex, DMatrix, DVector};
 
 use super::Values;
-use super::derivative::Derivative;
+use super::derivative::{Derivative, Flux};
 use crate::discretisation::Discretisation;
 use crate::domain::Domain;
 use crate::implicit::{Gmres, Ilu, assemble, join};
@@ -82,13 +82,14 @@ impl<const D: usize, const N: usize> Shifted<D, N> {
         flow.wave_rates(flow.pace(), &mut rates);
         Self {
             operator: Operator {
-                derivative: Derivative::new(flow),
+                derivative: Derivative::new(flow, Flux::Exact),
                 shift: None,
                 scales: vec![0.0; owned],
                 weights: join(1.0, 1.0, &[flow.pace().recip(); D]),
                 product: vec![[[0.0; 2]; N]; owned],
             },
-            factors: Ilu::new(&flow.dual.stencil),
+            // Fill halves the products, and so quarters the work on the basis.
+            factors: Ilu::new(&flow.dual.stencil, if D == 2 { 2 } else { 1 }),
             gmres: Gmres::new(flow.set, 2 * N * owned, MOST_PRODUCTS),
             rates,
             correction: vec![[[0.0; 2]; N]; owned],
@@ -96,7 +97,10 @@ impl<const D: usize, const N: usize> Shifted<D, N> {
         }
     }
 
-    pub fn set_shift(&mut self, domain: &Domain<D>, shift: Complex<f64>) {
+    pub fn pose(&mut self, domain: &Domain<D>, flux: Flux, shift: Complex<f64>) {
+        if self.operator.derivative.flux != flux {
+            self.operator.derivative = Derivative::new(&domain.flow, flux);
+        }
         if self.operator.shift.replace(shift) == Some(shift) {
             return;
         }

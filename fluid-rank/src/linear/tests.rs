@@ -1,7 +1,7 @@
 use aerolace_common::comm::Comm;
 use aerolace_common::comm::testing::on_ranks;
 
-use super::derivative::Derivative;
+use super::derivative::{Derivative, Flux};
 use super::*;
 use crate::dual::{TimeWeights, WallMotion};
 use crate::euler::Primitive;
@@ -57,7 +57,7 @@ fn matches_differences<const D: usize, const N: usize>(
         std::array::from_fn(|k| [0, 1].map(|part| noise([global[vertex] as usize, k, part])))
     };
     let mut product = vec![[[0.0; 2]; N]; states.len()];
-    Derivative::<D, N>::new(&domain.flow).multiply(&mut domain.flow, change, &mut product);
+    Derivative::<D, N>::new(&domain.flow, Flux::Exact).multiply(&mut domain.flow, change, &mut product);
     let by_state = error(
         &mut domain,
         |vertex, k| product[vertex][k][1],
