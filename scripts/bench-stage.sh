@@ -23,12 +23,13 @@ foam_mesh() {
 # The largest of FIRST, 1.1 times that and so on, at which a function succeeds.
 largest() {
     local value=$2
+    "$1" "$value" || return
     while "$1" "$(jq -n "$value * 1.1")" 2>/dev/null; do value=$(jq -n "$value * 1.1"); done
     echo "$value"
 }
-foam_is_stable() { foam_steps "$1" 400 && logged rhoCentralFoam -case foam; }
+foam_is_stable() { foam_steps "$1" 200 && logged rhoCentralFoam -case foam; }
 ours_is_stable() {
-    ours run panel-3d "${keys[@]}" initial.velocity=20 coupling.step=2e-4 coupling.end=1e-3 "fluid.cfl=$1" fluid.limiter=true
+    ours run panel-3d "${keys[@]}" initial.velocity=20 coupling.step=4e-4 coupling.end=4e-3 "fluid.cfl=$1" fluid.limiter=true
 }
 
 # Each solver's largest stable step is found on a coarser mesh of the same shape, for a stream that meets the floor at 2°
@@ -37,9 +38,12 @@ coarse=0.5
 keys "$coarse"
 foam_mesh
 foam_set 0/U internalField "uniform (690 0 -20)"
-their_step=$(jq -n "$(largest foam_is_stable 1e-6) * $coarse / $refine")
-cfl=$(largest ours_is_stable 1)
-foam_set 0/U internalField "uniform (690 0 0)"
+# A fixed value where that stream leaves fails at any step.
+for field in U p T; do foam_set "0/$field" boundaryField/outer "{ type zeroGradient; }"; done
+their_step=$(largest foam_is_stable 1.5e-6)
+their_step=$(jq -n "$their_step * $coarse / $refine")
+cfl=$(largest ours_is_stable 1.5)
+cp "$scripts"/openfoam/0/* foam/0
 keys "$refine"
 foam_mesh
 foam_steps 1e-7 "$(jq -n "3 + 27 / pow($refine; 3) | round")"
@@ -53,7 +57,7 @@ round() {
     figure "(1e6 / .size.vertices) as \$each | [.size.vertices, $theirs * \$each, stage * \$each, $theirs / stage,
         $theirs / $their_step / (.seconds.stepping / .time), (.seconds.mesh_motion, .seconds.transfer) / .steps / stage] | join(\" \")"
 }
-echo "Largest stable steps: $their_step s for rhoCentralFoam, and fluid.cfl = $cfl"
+printf 'Largest stable steps: %.2e s for rhoCentralFoam, and fluid.cfl = %.2f\n' "$their_step" "$cfl"
 repeated round | medians vertices "rhoCentralFoam's step, µs a vertex" "our stage, µs a vertex" "ratio" \
     "ratio for a given time of flow" "mesh motion and metrics, stages a step" "transfer, stages a step"
 
