@@ -16,6 +16,9 @@ const OLDEST: usize = 15;
 /// A difference is trusted to this share of itself, and to this much less for each step of its age: the fields are
 /// solved to a tolerance, and they change. Least squares that took it as exact would magnify that noise.
 const NOISE: [f64; 2] = [0.03, 0.01];
+/// No trial moves by more than this many mismatches. Added mass only ever shortens the move, so a longer one comes from
+/// a difference that is all noise, as when a fluid that is still converging cancels the trial's own change.
+const LONGEST_MOVE: f64 = 5.0;
 
 /// Between two successive iterations of one step.
 #[derive(Clone)]
@@ -56,7 +59,7 @@ impl Accelerator {
                     let mut sums = [&before, &change].map(|other| product(&other.mismatch, &change.mismatch));
                     wetted.sum_each(&mut sums);
                     let factor = -self.factor.unwrap_or(settings.relaxation) * sums[0] / sums[1];
-                    self.factor = Some(factor).filter(|factor| factor.is_normal());
+                    self.factor = Some(factor).filter(|factor| factor.is_normal() && factor.abs() <= LONGEST_MOVE);
                 }
                 Acceleration::None => {}
             }
@@ -72,11 +75,19 @@ impl Accelerator {
     pub fn improve(&mut self, wetted: &Comm, settings: &Iteration, trial: &mut [Point]) {
         let weights = self.least_squares(wetted);
         let Column { mismatch, answer, .. } = self.latest.as_ref().expect("a trial has been recorded");
-        let kept = if weights.is_empty() { 1.0 - self.factor.unwrap_or(settings.relaxation) } else { 0.0 };
-        let change = |i: usize, k: usize| {
-            self.columns.iter().zip(&weights).map(|(column, weight)| weight * column.answer[i][k]).sum::<f64>()
-        };
-        set(trial, |i, k| answer[i][k] - kept * mismatch[i][k] - change(i, k));
+        if !weights.is_empty() {
+            let change = |i: usize, k: usize| {
+                self.columns.iter().zip(&weights).map(|(column, weight)| weight * column.answer[i][k]).sum::<f64>()
+            };
+            set(trial, |i, k| answer[i][k] - change(i, k));
+            let moved = sum(trial.len(), |i, k| (trial[i][k] - answer[i][k] + mismatch[i][k]).powi(2));
+            if wetted.sum(moved - LONGEST_MOVE.powi(2) * product(mismatch, mismatch)) <= 0.0 {
+                return;
+            }
+            self.columns.pop_front();
+        }
+        let kept = 1.0 - self.factor.unwrap_or(settings.relaxation);
+        set(trial, |i, k| answer[i][k] - kept * mismatch[i][k]);
     }
 
     /// The sum of the columns' mismatches that comes closest to the latest. Their products take one reduction.
@@ -116,4 +127,21 @@ impl Accelerator {
 
 fn product(a: &[Point], b: &[Point]) -> f64 {
     sum(a.len(), |i, k| a[i][k] * b[i][k])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_difference_that_is_all_noise_does_not_throw_the_trial_far() {
+        for acceleration in [Acceleration::QuasiNewton, Acceleration::Aitken] {
+            let (comm, settings) = (Comm::single(), Iteration { acceleration, ..Iteration::preset(false) });
+            let (mut accelerator, mut trial) = (Accelerator::default(), [[1.0; 3]]);
+            accelerator.record(&comm, &settings, &[[0.0; 3]], &[[1.0; 3]]);
+            accelerator.record(&comm, &settings, &trial, &[[2.0 + 1e-9; 3]]);
+            accelerator.improve(&comm, &settings, &mut trial);
+            assert!((1.0..2.0).contains(&trial[0][0]), "{trial:?}");
+        }
+    }
 }

@@ -25,6 +25,7 @@ impl Coupler {
         if !self.scheme.is_staggered() {
             self.repeats = archive.count("coupler.repeats", self.repeats);
             self.unconverged = archive.count("coupler.unconverged", self.unconverged);
+            self.foresight.persist(archive);
             self.wetted.iter().for_each(|_| self.accelerator.persist(archive, points));
         }
         if let (Some(filter), Some(_)) = (&mut self.filter, &self.wetted) {

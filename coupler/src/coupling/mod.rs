@@ -5,6 +5,7 @@ mod accounts;
 mod checkpoint;
 mod equilibrium;
 mod filter;
+mod foresight;
 mod history;
 mod points;
 mod schemes;
@@ -17,6 +18,7 @@ use tracing::info_span;
 use accelerator::Accelerator;
 use accounts::{Accounts, Equilibrium};
 use filter::Filter;
+use foresight::Foresight;
 use history::History;
 
 use crate::scheme::{Correction, Prediction, Sample};
@@ -61,6 +63,7 @@ pub struct Coupler {
     started: bool,
     history: History,
     filter: Option<Filter>,
+    foresight: Foresight,
     accelerator: Accelerator,
     had_no_mismatch: bool,
     /// Since the start: iterations beyond each step's first, and steps that ended short of the tolerance.
@@ -82,6 +85,7 @@ impl Coupler {
             started: false,
             history: History::default(),
             filter: None,
+            foresight: Foresight::default(),
             accelerator: Accelerator::default(),
             had_no_mismatch: false,
             repeats: 0,
@@ -113,7 +117,7 @@ impl Coupler {
         self.filter = (self.scheme.prediction == Prediction::Filtered).then(|| Filter::new(&displacement));
         let impedance = fields.fluid.as_deref().map(Fluid::impedance).unwrap_or_default();
         self.history = History::new(displacement, velocity, fields.load(), impedance);
-        (self.accelerator, self.repeats, self.unconverged) = (Accelerator::default(), 0, 0);
+        (self.foresight, self.accelerator, self.repeats, self.unconverged) = Default::default();
         self.started = true;
         Ok(())
     }

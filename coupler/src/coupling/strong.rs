@@ -19,6 +19,7 @@ impl Coupler {
         self.accelerator.begin_step();
         fields.on_fluid(|fluid| fluid.save()).transpose()?;
         fields.on_structure(|structure| structure.save());
+        let guesses = self.rehearse(fields)?;
         for iteration in 1.. {
             let (target, step) = (&self.history.target, self.step);
             let is_solved = fields.on_fluid(|fluid| match self.scheme.order {
@@ -45,6 +46,7 @@ impl Coupler {
             fields.on_fluid(|fluid| fluid.restore());
             fields.on_structure(|structure| structure.restore());
         }
+        guesses.into_iter().for_each(|guesses| self.review(guesses));
         self.book_fluid(fields, self.step);
         Ok(())
     }
