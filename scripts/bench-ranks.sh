@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures the figures of docs/scaling.md. It needs two idle cores, 12 GB of memory, jq and about a quarter of an hour.
+# Measures the figures of docs/performance.md. It needs two idle cores, 12 GB of memory, jq and about half an hour.
 # Usage: scripts/bench-ranks.sh [SECTION...], with the sections named in the last lines.
 # shellcheck disable=SC2016 # jq's variables look like the shell's.
 set -euo pipefail
@@ -38,24 +38,33 @@ figures() {
     local program=$1 folder files=()
     for folder in "${@:2}"; do files+=("$out/$folder/summary.json"); done
     jq -rs 'def short: . * 1000 | round / 1000; def median: sort | (.[length / 2 | floor] + .[(length - 1) / 2 | floor]) / 2;
+        def range_of: "\(median | short) (\(min | short) to \(max | short))";
         def step: .seconds.stepping / .steps; def ms: . * 1000 | short; '"$program" "${files[@]}"
 }
 
 # Sets `keys` to a case of STEPS steps whose fluid costs RATIO times its structure, by choosing the subcycles.
+# Any more keys are added.
 weighed_keys() {
-    local steps=$2 shell=structure.model.refine=4 subcycles=12
+    local steps=$2 shell=(structure.model.refine=4 "${@:3}") subcycles=12
     for _ in 1 2; do
-        timed_keys "$steps" "$subcycles" 0.6 "$shell" coupling.scheme=alg3 parallel.placement=split
+        timed_keys "$steps" "$subcycles" 0.6 "${shell[@]}" coupling.scheme=alg3 parallel.placement=split
         quietly run weigh -n 2
         subcycles=$(figures ".[0].seconds | ($1 * .structure - .mesh_motion) / .fluid * $subcycles
             | [2 * (. / 2 | round), 2] | max" weigh)
     done
-    timed_keys "$steps" "$subcycles" 0.6 "$shell"
+    timed_keys "$steps" "$subcycles" 0.6 "${shell[@]}"
 }
 
 overlap() {
     echo "Overlap on 1+1 ranks: scheme, then fluid, structure and step in ms, step over the slower field, alg1 over step"
-    weighed_keys 1 "${STEPS:-600}"
+    echo "A direct solve:"
+    overlap_with 600
+    echo "FETI-DP on four subdomains:"
+    overlap_with 250 structure.subdomains=4
+}
+
+overlap_with() {
+    weighed_keys 1 "$@"
     local scheme repeat folders=()
     for repeat in $(seq "$repeats"); do
         for scheme in alg1 alg3 overlapped alg4; do
@@ -73,19 +82,26 @@ overlap() {
 
 model() {
     echo "The model on two ranks: scheme, placement, measured ms, then the errors of plans made on two ranks and on one"
-    local ratio
+    local ratio repeat folders
     for ratio in 3 1 0.33; do
-        weighed_keys "$ratio" 150
+        weighed_keys "$ratio" 60
         echo "fluid / structure = $ratio: ${keys[*]}"
-        quietly plan "alone-$ratio" --ranks 2
-        quietly scale "model-$ratio" --ranks 2 --schemes css,alg1,alg2,iss,predicted,cps,alg3,alg4,overlapped \
-            --no-reference --repeats "$repeats"
-        figures '.[1].plan.predictions as $alone | .[0].scaling.points
-            | map(. as $point | .alone = ($alone[] | select([.scheme, .placement] == [$point.scheme, $point.placement])).seconds)
-            | (.[] | [.scheme, .placement, (.seconds | ms), ((.predicted_seconds, .alone) / .seconds - 1 | short)] | @tsv),
-            (group_by(.scheme) | map([min_by(.predicted_seconds), min_by(.alone)] as $chosen
+        folders=()
+        # Plans and runs take turns, since the machine's speed drifts.
+        for repeat in $(seq "$repeats"); do
+            quietly plan "alone-$ratio-$repeat" --ranks 2
+            quietly scale "model-$ratio-$repeat" --ranks 2 --schemes css,alg1,alg2,iss,predicted,cps,alg3,alg4,overlapped \
+                --no-reference --repeats 1
+            folders+=("model-$ratio-$repeat" "alone-$ratio-$repeat")
+        done
+        figures '[(.[].scaling.points[]? | {scheme, placement, seconds, paired: .predicted_seconds}),
+                (.[].plan.predictions[]? | {scheme, placement, alone: .seconds})]
+            | group_by(.scheme, .placement) | map(select(any(.seconds)) | .[0] + {seconds: (map(.seconds // empty) | median),
+                paired: (map(.paired // empty) | median), alone: (map(.alone // empty) | median)})
+            | (.[] | [.scheme, .placement, (.seconds | ms), ((.paired, .alone) / .seconds - 1 | short)] | @tsv),
+            (group_by(.scheme) | map([min_by(.paired), min_by(.alone)] as $chosen
                 | (map(.seconds) | min) as $best | $chosen | map(.seconds / $best - 1)) | transpose | map(max | short)
-                | "the worst choice of each plan loses \(.)")' "model-$ratio" "alone-$ratio"
+                | "the worst choice of each plan loses \(.)")' "${folders[@]}"
     done
 }
 
@@ -107,24 +123,24 @@ weighted() {
         done
     done
     figures '(.[] | "\(.balance.speeds)\t\(.balance.vertices)\t\(step | ms)"),
-        (group_by(.balance.speeds | unique | length) | map(map(step) | median) | "equal over weighted: \(.[0] / .[-1] | short)")' \
+        ([range(0; length; 2) as $round | (.[$round] | step) / (.[$round + 1] | step)] | "equal over weighted: \(range_of)")' \
         "${folders[@]}"
 }
 
 halves() {
-    echo "Two fluid ranks against two independent half-size runs: vertices, million edges a second for each core"
-    local repeat pairs=() halves=()
-    for repeat in $(seq "$repeats"); do
-        timed_keys 4 60 2 parallel.placement=shared fluid.mesh.cells_across=3
+    echo "Two fluid ranks against two independent half-size runs, in edges a second"
+    local repeat folders=()
+    timed_keys 3 30 2 parallel.placement=shared fluid.mesh.cells_across=3
+    for repeat in $(seq $((4 * repeats))); do
         quietly run "pair-$repeat" -n 2 --set fluid.mesh.cells_across=6 --set structure.model.width=0.2
         quietly run "left-$repeat" &
         quietly run "right-$repeat"
         wait $!
-        pairs+=("pair-$repeat") halves+=("left-$repeat" "right-$repeat")
+        folders+=("pair-$repeat" "left-$repeat" "right-$repeat")
     done
-    figures 'group_by(.ranks.fluid) | map([.[0].size.vertices,
-            (map(.size.edges * .work.residual_evaluations / .seconds.stepping / .ranks.fluid / 1e6) | median | short)])
-        | (.[] | @tsv), "ratio: \(.[1][1] / .[0][1] | short)"' "${halves[@]}" "${pairs[@]}"
+    figures '"vertices: \(.[0].size.vertices) and twice \(.[1].size.vertices)",
+        (map(.size.edges * .work.residual_evaluations / .seconds.stepping)
+            | [range(0; length; 3) as $round | .[$round] / (.[$round + 1] + .[$round + 2])] | "ratio: \(range_of)")' "${folders[@]}"
 }
 
 # The panel starts flat, with a velocity, so that the steady flow is the free stream.

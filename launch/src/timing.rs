@@ -108,7 +108,8 @@ impl Clock {
     fn charge(&mut self) {
         let (now, traffic) = (self.start.elapsed().as_secs_f64(), Traffic::take());
         let [exchanges, values, reductions] = [traffic.exchanges, traffic.values, traffic.reductions].map(|n| n as f64);
-        let work = Work { seconds: now - std::mem::replace(&mut self.last, now), exchanges, values, reductions };
+        let seconds = now - std::mem::replace(&mut self.last, now);
+        let work = Work { seconds, waiting: traffic.waiting, exchanges, values, reductions };
         let phase = self.open.iter().map(|&(span, _)| span).find(|&span| span < PHASES.len());
         phase.into_iter().for_each(|phase| self.totals[phase].seconds += work.seconds);
         match self.open.last() {

@@ -11,10 +11,12 @@ pub struct Traffic {
     /// The sum of their widths.
     pub values: u64,
     pub reductions: u64,
+    /// Seconds spent waiting for messages.
+    pub waiting: f64,
 }
 
 thread_local! {
-    static SO_FAR: Cell<Traffic> = const { Cell::new(Traffic { exchanges: 0, values: 0, reductions: 0 }) };
+    static SO_FAR: Cell<Traffic> = const { Cell::new(Traffic { exchanges: 0, values: 0, reductions: 0, waiting: 0.0 }) };
 }
 
 impl Traffic {

@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 use mpi::request::{Request, Scope};
 
+use super::Traffic;
+
 /// Most waits are a network latency: spin through those.
 const SPIN: Duration = Duration::from_micros(20);
 /// Past this, a nap delays the answer by a few percent at most.
@@ -42,4 +44,5 @@ pub(super) fn finish<'a, D: ?Sized, S: Scope<'a>>(mut request: Request<'a, D, S>
             _ => {}
         }
     }
+    Traffic::count(|traffic| traffic.waiting += start.elapsed().as_secs_f64());
 }

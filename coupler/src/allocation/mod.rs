@@ -22,6 +22,8 @@ pub struct Costs {
     pub subcycles: usize,
     /// Moving the mesh, once in each exchange.
     pub motion: Work,
+    /// On several ranks, the share of its computing time that the fluid also loses to their keeping in step.
+    pub stall: f64,
     /// One step of the structure.
     pub solve: Work,
     /// Mapping loads and motion across the interface, once in each exchange.
@@ -62,7 +64,8 @@ impl Costs {
 
     fn step(&self, scheme: &Scheme, [fluid, structure]: [&Group; 2], ranks: usize, overlap: bool) -> StepTime {
         let (exchanges, cut) = (scheme.exchanges() as f64, Cut::among(&self.cuts, fluid.size()));
-        let on_fluid = |work: &Work| work.seconds * self.fluid_share(fluid) + work.messages(&cut, &self.network);
+        let share = self.fluid_share(fluid) * if fluid.size() > 1 { 1.0 + self.stall } else { 1.0 };
+        let on_fluid = |work: &Work| work.seconds * share + work.messages(&cut, &self.network);
         let interface_bytes = 8.0 * VALUES_A_POINT * self.interface_points as f64;
         let busiest_end = cut.interface.max(self.subdomains.min(structure.size()).max(1) as f64).recip();
         let messages = if ranks > 1 { self.network.time(2.0, interface_bytes * busiest_end) } else { 0.0 };
@@ -103,9 +106,14 @@ impl Costs {
         // A guessed network must not explain away most of a measured time.
         let computing = |seconds: f64, messages: f64| (seconds - messages).max(seconds / 2.0);
         let (cut, share) = (Cut::among(&self.cuts, fluid.size()), self.fluid_share(fluid));
-        for work in [&mut self.subcycle, &mut self.motion] {
-            work.seconds = computing(work.seconds, work.messages(&cut, &self.network)) / share;
+        let (mut busy, mut idle) = (0.0, 0.0);
+        for (work, count) in [(&mut self.subcycle, self.subcycles as f64), (&mut self.motion, 1.0)] {
+            let without_messages = computing(work.seconds, work.messages(&cut, &self.network));
+            let own = without_messages.min(work.seconds - work.waiting);
+            (busy, idle) = (busy + count * own, idle + count * (without_messages - own));
+            (work.seconds, work.waiting) = (own / share, 0.0);
         }
+        self.stall = if busy > 0.0 { idle / busy } else { 0.0 };
         self.solve.seconds =
             computing(self.solve.seconds, self.solve_messages(structure)) / self.structure_share(structure);
         self.transfer_seconds *= cut.interface * fluid.mean_speed();

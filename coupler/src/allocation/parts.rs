@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Work {
     pub seconds: f64,
+    /// How many of them were spent waiting for other ranks.
+    pub waiting: f64,
     /// Exchanges with all neighbours.
     pub exchanges: f64,
     /// What those exchanges together carry for each item of the halo.
@@ -21,6 +23,7 @@ impl Work {
     pub fn plus(self, factor: f64, other: Self) -> Self {
         Self {
             seconds: self.seconds + factor * other.seconds,
+            waiting: self.waiting + factor * other.waiting,
             exchanges: self.exchanges + factor * other.exchanges,
             values: self.values + factor * other.values,
             reductions: self.reductions + factor * other.reductions,

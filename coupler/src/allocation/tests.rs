@@ -25,9 +25,9 @@ fn perfect(fluid: f64, structure: f64) -> Costs {
 
 fn realistic(fluid: f64, structure: f64, subdomains: usize) -> Costs {
     Costs {
-        subcycle: Work { seconds: fluid / 10.0, exchanges: 6.0, values: 96.0, reductions: 0.1 },
-        motion: Work { seconds: fluid / 20.0, exchanges: 1.0, values: 3.0, reductions: 2.0 },
-        solve: Work { seconds: structure, exchanges: 20.0, values: 20.0, reductions: 30.0 },
+        subcycle: Work { seconds: fluid / 10.0, exchanges: 6.0, values: 96.0, reductions: 0.1, waiting: 0.0 },
+        motion: Work { seconds: fluid / 20.0, exchanges: 1.0, values: 3.0, reductions: 2.0, waiting: 0.0 },
+        solve: Work { seconds: structure, exchanges: 20.0, values: 20.0, reductions: 30.0, waiting: 0.0 },
         transfer_seconds: 1e-5,
         interface_points: 900,
         unknowns: 20_000,
@@ -76,6 +76,15 @@ fn costs_measured_on_some_ranks_predict_those_ranks() {
     let time = measured.measured_on(&groups[0], &groups[1]).split(&scheme("alg1"), &groups[0], &groups[1]);
     assert_relative_eq!(time.fluid, 0.21, max_relative = 1e-12);
     assert_relative_eq!(time.structure, 0.1, max_relative = 1e-12);
+}
+
+#[test]
+fn a_lone_rank_does_not_wait_as_the_measuring_ranks_did() {
+    let subcycle = Work { seconds: 0.05, waiting: 0.01, ..Work::default() };
+    let costs = Costs { subcycle, ..perfect(1.0, 1.0) }.measured_on(&equal(2), &equal(1));
+    let fluid_on = |ranks: usize| costs.split(&scheme("alg1"), &equal(ranks), &equal(1)).fluid;
+    assert_relative_eq!(fluid_on(2), 0.5, max_relative = 1e-12);
+    assert_relative_eq!(fluid_on(1), 0.8, max_relative = 1e-12);
 }
 
 #[test]

@@ -36,7 +36,11 @@ pub fn settled(usages: &[Usage]) -> Usage {
     let mean = late.iter().fold(Usage::default(), |sum, usage| sum.plus(1.0 / late.len() as f64, usage));
     let typical = |of: fn(&Usage) -> f64| median(late.iter().map(of).collect());
     Usage {
-        fluid: Work { seconds: typical(|usage| usage.fluid.seconds), ..mean.fluid },
+        fluid: Work {
+            seconds: typical(|usage| usage.fluid.seconds),
+            waiting: typical(|usage| usage.fluid.waiting),
+            ..mean.fluid
+        },
         structure: Work { seconds: typical(|usage| usage.structure.seconds), ..mean.structure },
         monitoring: typical(|usage| usage.monitoring),
         ..mean
@@ -63,7 +67,11 @@ pub fn model(simulation: &Simulation, stepping: &Stepping, mut step: Usage, cuts
     }
     let ranks = simulation.world.all_gather(step);
     let slowest = |of: fn(&Usage) -> Work| {
-        ranks.iter().map(of).max_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap_or_default()
+        ranks
+            .iter()
+            .map(of)
+            .max_by(|a, b| (a.seconds - a.waiting).total_cmp(&(b.seconds - b.waiting)))
+            .unwrap_or_default()
     };
     let (scheme, [fluid, structure]) = (stepping.scheme(), simulation.groups.by_speed());
     let ((size, _), facts) =
@@ -73,6 +81,7 @@ pub fn model(simulation: &Simulation, stepping: &Stepping, mut step: Usage, cuts
         subcycle: slowest(|usage| usage.fluid).times(each(stepping.subcycles)),
         subcycles: stepping.subcycles,
         motion: slowest(|usage| usage.motion).times(each(scheme.exchanges())),
+        stall: 0.0,
         solve: slowest(|usage| usage.structure).times(each(scheme.structure_solves())),
         transfer_seconds: slowest(|usage| usage.transfer).seconds * each(scheme.exchanges()),
         interface_points: size.interface_vertices,

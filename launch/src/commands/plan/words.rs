@@ -43,6 +43,11 @@ pub fn describe(plan: &Plan, costs: &Costs, speeds: &[f64], is_measured: bool, c
         format!("  halos      {halo} a subcycle"),
     ];
     lines.extend(describe_speeds(speeds).map(|speeds| format!("  speeds     {speeds}")));
+    if !is_measured && plan.ranks > 1 {
+        lines.push(
+            "Busy cores slow each other, which this leaves out. Add `-n` with a node's cores to count it.".into(),
+        );
+    }
     lines.push(match plan.projection {
         true => format!("\nProjection, not a measurement: the time of a step on {ranks}, more than this machine has."),
         false => format!("\nPredicted time of a step on {ranks}:"),
