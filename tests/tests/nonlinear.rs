@@ -32,6 +32,14 @@ fn a_coarse_panel_settles_on_its_limit_cycle() {
 }
 
 #[test]
+fn high_modes_that_grow_under_a_limit_cycle_are_reported() {
+    let coarse = panel(500.0).set("fluid.mesh.refine", 0.4).set("coupling.end", 0.4);
+    assert!(coarse.run().printed.contains("in high modes"));
+    let damped = coarse.set("structure.rho_infinity", 0.7).run().printed;
+    assert!(damped.contains("limit cycle at") && !damped.contains("warning"), "{damped}");
+}
+
+#[test]
 #[ignore = "long: make validate"]
 fn the_panel_reaches_the_limit_cycles_of_theory() {
     let row = |(lambda, expected): (f64, f64)| {

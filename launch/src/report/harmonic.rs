@@ -10,6 +10,7 @@ use crate::console::rounded;
 use crate::results::{Summary, Table};
 
 const MOST_LINES: usize = 6;
+const FEW_VALUES: usize = 15;
 
 pub(super) fn describe(page: &mut Page, folder: &Path, summary: &Summary) -> Result<()> {
     let read = |name: &str| Table::read(&folder.join(name));
@@ -53,13 +54,15 @@ fn pairs<'a>(
     (0..x.len()).filter(move |&row| is_chosen(row)).map(|row| (x[row], y[row]))
 }
 
-/// Dots, since roots change places where their frequencies cross.
+/// A fine sweep is left as dots, since roots change places where their frequencies cross.
 fn root_charts(roots: &Table, key: &str) -> Option<[Chart; 2]> {
     let [value, number, omega, growth] = columns(roots, ["value", "root", "omega", "growth_rate"])?;
     let count = number.iter().fold(0.0, |a: f64, &b| a.max(b)) as usize;
+    let draw = if value.len() > FEW_VALUES * count { Chart::dots } else { Chart::joined_dots };
     Some([("Growth rate, 1/s", growth), ("Frequency, rad/s", omega)].map(|(title, heights)| {
         (1..=count.min(MOST_LINES)).fold(Chart::new(title, key), |chart, root| {
-            chart.dots(&format!("root {root}"), pairs(value, heights, |row| number[row] == root as f64))
+            let points: Vec<_> = pairs(value, heights, |row| number[row] == root as f64).collect();
+            draw(chart, &format!("root {root}"), points.into_iter())
         })
     }))
 }

@@ -17,8 +17,10 @@ pub(super) fn describe(page: &mut Page, history: &Table, caption: &str) {
         Some(_) => chart("Force coefficients", &|name| ["cl", "cd", "cm"].contains(&name)),
         None => chart("Force", &|name| ["fx", "fy", "fz"].contains(&name)),
     };
-    if history.column("motion").is_some() {
-        return page.charts([chart("Prescribed motion", &|name| name == "motion"), forces]);
+    if let Some(motion) = history.column("motion") {
+        let moves = motion.iter().any(|&value| value != motion[0]);
+        let motion = moves.then(|| chart("Prescribed motion", &|name| name == "motion"));
+        return page.charts(motion.into_iter().chain([forces]));
     }
     page.charts([
         chart("Displacement of the probes", &is_probe),

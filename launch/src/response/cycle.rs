@@ -1,23 +1,25 @@
 //! An oscillation that has stopped growing or decaying.
 
-/// Of the last periods of a record.
-#[derive(Clone, Copy, Debug)]
+use std::ops::Range;
+
+/// The last periods of a record.
+#[derive(Clone, Debug)]
 pub struct Cycle {
+    periods: Vec<Range<usize>>,
     /// In samples.
     pub period: f64,
-    /// The first sample of those periods.
-    pub first: usize,
-    /// Half the distance between the extremes.
+    /// The periods' mean, least and greatest.
     pub amplitude: f64,
-    pub mean: f64,
-    /// The amplitude over that of as many periods before, less one.
+    pub extremes: [f64; 2],
+    /// The trend of the amplitude's logarithm, for each period.
     pub drift: f64,
 }
 
-/// A large cycle may carry faster motion, which makes single periods differ.
-const PERIODS: usize = 2;
-/// A smaller drift counts as none.
-const SETTLED: f64 = 0.05;
+const FEWEST_PERIODS: usize = 4;
+/// A trend that changes the amplitude by less than this over the periods counts as none.
+const SETTLED: f64 = 0.1;
+/// Periods that differ by more than this are irregular, as behind a bluff body, and more of them are needed.
+const REGULAR: f64 = 0.03;
 
 pub fn half_range(values: &[f64]) -> f64 {
     (values.iter().fold(f64::MIN, |a, &b| a.max(b)) - values.iter().fold(f64::MAX, |a, &b| a.min(b))) / 2.0
@@ -41,28 +43,52 @@ impl Cycle {
                 is_low = false;
             }
         }
-        let rises = &rises[rises.len().checked_sub(2 * PERIODS + 1)?..];
-        let [start, first, last] = [0, PERIODS, 2 * PERIODS].map(|rise| rises[rise].round() as usize);
-        let (period, amplitude) =
-            ((rises[2 * PERIODS] - rises[PERIODS]) / PERIODS as f64, half_range(&signal[first..last]));
-        let drift = amplitude / half_range(&signal[start..first]) - 1.0;
-        let is_current = (signal.len() - last) as f64 <= 1.5 * period;
-        is_current.then(|| Self { period, first, amplitude, mean: mean(&signal[first..last]), drift })
+        let last = |count: usize| Self::between(signal, &rises[rises.len().checked_sub(count + 1)?..]);
+        let short = last(FEWEST_PERIODS)?;
+        let in_last_half = rises.iter().filter(|&&rise| rise >= signal.len() as f64 / 2.0).count();
+        let long = last(in_last_half.max(FEWEST_PERIODS)).filter(|long| long.is_settled() && !short.is_regular());
+        Some(long.unwrap_or(short))
     }
 
+    /// `None` if the oscillation has died since.
+    fn between(signal: &[f64], rises: &[f64]) -> Option<Self> {
+        let periods: Vec<_> = rises.windows(2).map(|pair| pair[0].round() as usize..pair[1].round() as usize).collect();
+        let (count, end) = (periods.len() as f64, rises[periods.len()]);
+        let amplitudes: Vec<f64> = periods.iter().map(|period| half_range(&signal[period.clone()])).collect();
+        let offsets = || (0..periods.len()).map(|index| index as f64 - (count - 1.0) / 2.0);
+        let drift = offsets().zip(&amplitudes).map(|(offset, amplitude)| offset * amplitude.ln()).sum::<f64>()
+            / offsets().map(|offset| offset * offset).sum::<f64>();
+        let extremes = [f64::min, f64::max].map(|pick| amplitudes.iter().copied().fold(amplitudes[0], pick));
+        let period = (end - rises[0]) / count;
+        let is_current = signal.len() as f64 - end <= 1.5 * period;
+        is_current.then(|| Self { period, amplitude: mean(&amplitudes), extremes, drift, periods })
+    }
+
+    /// The mean over the periods of a `measure` of any history of the same record.
+    pub fn average(&self, history: &[f64], measure: fn(&[f64]) -> f64) -> f64 {
+        mean(&self.periods.iter().map(|period| measure(&history[period.clone()])).collect::<Vec<_>>())
+    }
+
+    /// A history's mean over the last period's length, as a multiple of that over the first period.
+    pub fn gain(&self, history: &[f64]) -> f64 {
+        mean(&history[history.len() - self.period as usize..]) / mean(&history[self.periods[0].clone()])
+    }
+
+    pub fn is_regular(&self) -> bool {
+        self.extremes[1] - self.extremes[0] <= REGULAR * self.amplitude
+    }
+
+    /// A trend that explains under half of the periods' scatter is chance.
     pub fn is_settled(&self) -> bool {
-        self.drift.abs() < SETTLED
+        (self.drift * self.periods.len() as f64).abs() < SETTLED.max(0.5 * (self.extremes[1] / self.extremes[0]).ln())
     }
 
     /// Whether the signal came to this amplitude from another, and has stayed. Slow growth or decay has not: its drift
-    /// is as large as ever.
+    /// accounts for the whole change.
     pub fn is_limit_of(&self, signal: &[f64]) -> bool {
-        let windows = signal.chunks_exact((PERIODS as f64 * self.period).ceil() as usize);
-        let logarithms: Vec<f64> = windows.map(|window| half_range(window).ln()).collect();
-        let fastest = logarithms.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
-        self.is_settled()
-            && (logarithms[0] - self.amplitude.ln()).abs() > 0.1
-            && fastest > 4.0 * self.drift.abs().max(0.01)
+        let start = half_range(&signal[..self.period.ceil() as usize]);
+        let change = (start / start.clamp(self.extremes[0], self.extremes[1])).ln().abs();
+        self.is_settled() && change > SETTLED + 2.0 * self.drift.abs() * signal.len() as f64 / self.period
     }
 }
 
@@ -79,7 +105,9 @@ mod tests {
         let saturating = signal(|time| 1.0 / (1.0 + 100.0 * (-20.0 * time).exp()));
         let cycle = Cycle::find(&saturating).unwrap();
         assert!(
-            cycle.is_limit_of(&saturating) && (cycle.amplitude - 1.03).abs() < 0.03 && (cycle.mean - 7.0).abs() < 0.02
+            cycle.is_limit_of(&saturating)
+                && (cycle.amplitude - 1.03).abs() < 0.03
+                && (cycle.average(&saturating, mean) - 7.0).abs() < 0.02
         );
         assert!((cycle.period / (20.0 * std::f64::consts::PI) - 1.0).abs() < 0.01);
         for rate in [0.0, 0.4, -0.4, 3.0] {
@@ -87,5 +115,14 @@ mod tests {
             assert!(!Cycle::find(&steady).unwrap().is_limit_of(&steady), "{rate}");
         }
         assert!(Cycle::find(&[1.0; 100]).is_none());
+    }
+
+    #[test]
+    fn an_irregular_cycle_is_averaged_and_a_beat_is_no_limit_cycle() {
+        let beat = |time: f64| 1.0 - 0.2 * (32.0 * time).cos();
+        let arriving = signal(|time| beat(time) * (0.1 + 8.0 * time).min(1.0));
+        let cycle = Cycle::find(&arriving).unwrap();
+        assert!(cycle.is_limit_of(&arriving) && !cycle.is_regular() && (cycle.amplitude - 1.04).abs() < 0.05);
+        assert!(!Cycle::find(&signal(beat)).unwrap().is_limit_of(&signal(beat)));
     }
 }

@@ -18,6 +18,8 @@ use crate::verdict::{Analysis, coarse_step, describe_harmonic};
 
 /// A first harmonic that changes by more than this from one period to the next still holds some of the start.
 const PERIODIC: f64 = 0.01;
+/// In a limit cycle, a gain of energy this far beyond what its amplitude explains is in modes that are not followed.
+const HIDDEN_GROWTH: f64 = 1.3;
 
 /// On the root.
 pub fn of_response(summary: &mut Summary, simulation: &Simulation, settings: &Settings, stepping: &Stepping) {
@@ -30,20 +32,13 @@ pub fn of_response(summary: &mut Summary, simulation: &Simulation, settings: &Se
     });
     summary.response = analysis.response();
     let runaway = stepping.added_mass.warning();
-    summary.limit_cycle =
-        limit_cycle(record, settings, least_cycle(simulation, settings)).filter(|_| runaway.is_none());
+    let cycle = limit_cycle(record, least_cycle(simulation, settings)).filter(|_| runaway.is_none());
     summary.warnings.extend(runaway);
-    if let Some(cycle) = &summary.limit_cycle {
-        let swing = |probe: &Swing| {
-            let axis = (0..3).max_by(|&a, &b| probe.amplitude[a].total_cmp(&probe.amplitude[b])).unwrap_or(0);
-            let (amplitude, name) = (rounded(probe.amplitude[axis], 3), ["x", "y", "z"][axis]);
-            format!("\nProbe {} swings by ±{amplitude} along {name}.", probe.name)
-        };
-        let swings: String = cycle.probes.iter().map(swing).collect();
-        summary.verdict =
-            Some(format!("The motion has settled into a limit cycle at {} Hz.{swings}", rounded(cycle.hz, 4)));
-        summary.warnings.extend(coarse_step(coupling, TAU * cycle.hz));
-        summary.warnings.extend(analysis.cycle_warning(coupling, TAU * cycle.hz));
+    if let Some(cycle) = cycle {
+        let omega = TAU / (cycle.period * record.step);
+        describe_cycle(summary, &cycle, record, settings);
+        summary.warnings.extend(coarse_step(coupling, omega));
+        summary.warnings.extend(analysis.cycle_warning(coupling, omega));
     } else {
         summary.verdict = Some(analysis.verdict());
         summary.warnings.extend(analysis.warnings(coupling));
@@ -65,19 +60,43 @@ fn least_cycle(simulation: &Simulation, settings: &Settings) -> f64 {
     mass.sqrt() * simulation.interface_size() * if is_nonlinear { 1e-4 } else { 5e-3 }
 }
 
-fn limit_cycle(record: &Record, settings: &Settings, least: f64) -> Option<LimitCycle> {
+fn limit_cycle(record: &Record, least: f64) -> Option<Cycle> {
     let size = |history: &&Vec<f64>| half_range(&history[history.len() / 2..]);
     let largest = record.modes.iter().max_by(|a, b| size(a).total_cmp(&size(b)))?;
-    let cycle = Cycle::find(largest).filter(|cycle| cycle.amplitude > least && cycle.is_limit_of(largest))?;
-    let window = cycle.first..cycle.first + (2.0 * cycle.period).round() as usize;
+    Cycle::find(largest).filter(|cycle| cycle.amplitude > least && cycle.is_limit_of(largest))
+}
+
+fn describe_cycle(summary: &mut Summary, cycle: &Cycle, record: &Record, settings: &Settings) {
     let swing = |(probe, histories): (&crate::settings::Probe, &[Vec<f64>])| {
-        let of = |measure: fn(&[f64]) -> f64| {
-            [0, 1, 2].map(|k| measure(&histories[k][window.start..window.end.min(largest.len())]))
-        };
+        let of = |measure: fn(&[f64]) -> f64| [0, 1, 2].map(|k| cycle.average(&histories[k], measure));
         Swing { name: probe.name.clone(), amplitude: of(half_range), mean: of(mean) }
     };
-    let probes = settings.probes.iter().zip(record.probes.chunks(3)).map(swing).collect();
-    Some(LimitCycle { hz: 1.0 / (cycle.period * record.step), probes })
+    let probes: Vec<Swing> = settings.probes.iter().zip(record.probes.chunks(3)).map(swing).collect();
+    let hz = 1.0 / (cycle.period * record.step);
+    let mut lines = vec![format!("The motion has settled into a limit cycle at {} Hz.", rounded(hz, 4))];
+    for probe in &probes {
+        let axis = (0..3).max_by(|&a, &b| probe.amplitude[a].total_cmp(&probe.amplitude[b])).unwrap_or(0);
+        let (amplitude, name) = (rounded(probe.amplitude[axis], 3), ["x", "y", "z"][axis]);
+        lines.push(format!("Probe {} swings by ±{amplitude} along {name}.", probe.name));
+    }
+    let [least, greatest] = cycle.extremes.map(|extreme| extreme / cycle.amplitude);
+    if !cycle.is_regular() {
+        lines.push(format!(
+            "Single periods have {:.0}% to {:.0}% of the mean amplitude.",
+            100.0 * least,
+            100.0 * greatest
+        ));
+    }
+    (summary.verdict, summary.limit_cycle) = (Some(lines.join("\n")), Some(LimitCycle { hz, probes }));
+
+    let gain = cycle.gain(&record.structure_energy);
+    if gain > HIDDEN_GROWTH * (greatest / least).powi(2) {
+        summary.warnings.push(format!(
+            "the structure's energy has grown {} times during this cycle, in high modes. That is probably an artefact \
+             of a fluid mesh too coarse for them: refine it, or add `structure.rho_infinity = 0.7`.",
+            rounded(gain, 2)
+        ));
+    }
 }
 
 /// On the root.
@@ -176,15 +195,15 @@ fn shedding(summary: &mut Summary, (stream, dimension): (&FreeStream, usize), _:
     };
     let hz = 1.0 / (cycle.period * record.step);
     let strouhal = hz * stream.reference_length() / (stream.mach * stream.sound_speed());
-    let drag = &drag[cycle.first..drag.len().min(cycle.first + (2.0 * cycle.period).round() as usize)];
-    summary.shedding = Some(Shedding { hz, strouhal, cl_amplitude: cycle.amplitude, cd_mean: mean(drag) });
+    let [middle, drag] = [&lift, &drag].map(|history| cycle.average(history, mean));
+    summary.shedding = Some(Shedding { hz, strouhal, cl_amplitude: cycle.amplitude, cd_mean: drag });
     let [hz, strouhal, middle, lift, drag] =
-        [hz, strouhal, cycle.mean, cycle.amplitude, mean(drag)].map(|value| rounded(value, 4));
+        [hz, strouhal, middle, cycle.amplitude, drag].map(|value| rounded(value, 4));
     summary.verdict = Some(format!(
         "The lift oscillates at {hz} Hz, a Strouhal number of {strouhal}.\nCL {middle} ± {lift}, mean CD {drag}."
     ));
     if !cycle.is_settled() {
         let drift = rounded(100.0 * cycle.drift, 2);
-        summary.warnings.push(format!("its amplitude still changes by {drift}% in two periods. Raise `coupling.end`."));
+        summary.warnings.push(format!("its amplitude still changes by {drift}% a period. Raise `coupling.end`."));
     }
 }
