@@ -16,7 +16,7 @@ use crate::stash::Stash;
 
 const MOST_NEWTON_STEPS: usize = 40;
 /// The preconditioner is rebuilt after this many steps, or sooner when Newton is slow.
-const STEPS_PER_FACTORISATION: usize = 20;
+const STEPS_PER_FACTORISATION: usize = 50;
 /// Slow flow takes many more products a step, and changes more between steps.
 const SLOW_STEPS_PER_FACTORISATION: usize = 4;
 /// A step that is taken again cuts the defect that its changed motion causes to this share at least. Otherwise the
