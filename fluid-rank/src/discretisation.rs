@@ -121,16 +121,21 @@ impl<const D: usize> Discretisation<D> {
         }
         for (index, (wall, velocity)) in self.dual.patches.walls.iter().zip(&self.wall_velocities).enumerate() {
             let (face, state) = (face_at(&self.faces, wall.face), self.state(wall.vertex));
-            let residual = &mut self.residuals[wall.vertex];
             if let Some(walls) = &self.transpiration {
-                let shift = &walls.shifts[index];
-                residual.add(
-                    1.0,
-                    transpiration_flux(self.gas, &state, [&face.normal, &shift.normal], velocity, shift.passing),
+                let (shift, steady) = (&walls.shifts[index], self.steady_state(wall.vertex));
+                let flux = transpiration_flux(
+                    self.gas,
+                    &state,
+                    &steady,
+                    [&face.normal, &shift.normal],
+                    velocity,
+                    shift.passing,
                 );
+                self.residuals[wall.vertex].add(1.0, flux);
                 self.extra_loads[index] = shift.load;
                 continue;
             }
+            let residual = &mut self.residuals[wall.vertex];
             residual.add(1.0, moving_wall_flux(state.pressure, stream.pressure, &face, velocity));
             if let Some(viscous) = &self.viscous {
                 let momentum = viscous.wall_load(index, wall.vertex, &face.normal, velocity);
@@ -146,6 +151,15 @@ impl<const D: usize> Discretisation<D> {
             self.halo.update(&mut self.states);
             walls.steady.clone_from(&self.states);
         }
+    }
+
+    /// The flow that transpiration has kept, or else the present one.
+    pub fn steady_state(&self, vertex: usize) -> Primitive<f64, D> {
+        self.transpiration
+            .as_ref()
+            .and_then(|walls| walls.steady.get(vertex))
+            .unwrap_or(&self.states[vertex])
+            .primitive()
     }
 
     /// The normal on which a wall patch's pressure acts.

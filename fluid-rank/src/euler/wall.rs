@@ -21,20 +21,43 @@ pub(crate) fn moving_wall_flux<T: Real, const D: usize>(
 /// The wall stays where its normal is `at_rest`, and lets gas through at g = u·n₀ − (u − V)·n, as if it had the normal
 /// `displaced` and this `velocity` (Fanion, Fernández and Le Tallec, INRIA RR-3879). `passing` is how much
 /// larger u·n₀ is where the wall should be. Without it, a cylinder that turned about its axis would blow and suck.
+///
+/// Gas that enters is the `steady` flow's. Otherwise its entropy would be free, and so would the answer at a stagnation point.
 #[inline(always)]
 pub(crate) fn transpiration_flux<T: Real, const D: usize>(
     gas: Gas,
     state: &Primitive<T, D>,
+    steady: &Primitive<f64, D>,
     [at_rest, displaced]: [&[T; D]; 2],
     velocity: &[T; D],
     passing: T,
 ) -> Conserved<T, D> {
     let turn: [T; D] = std::array::from_fn(|k| displaced[k] - at_rest[k]);
     let through = dot(velocity, displaced) - dot(&state.velocity, &turn) - passing;
-    let mass = state.density * through;
+    let entering = through.min(through.constant(0.0));
+    let leaving = through - entering;
+    let mass = state.density * leaving;
     Conserved {
-        mass,
-        energy: (gas.energy(state) + state.pressure) * through,
-        momentum: std::array::from_fn(|k| mass * state.velocity[k] + state.pressure * at_rest[k]),
+        mass: mass + entering.scaled(steady.density),
+        energy: (gas.energy(state) + state.pressure) * leaving + entering.scaled(gas.energy(steady) + steady.pressure),
+        momentum: std::array::from_fn(|k| {
+            mass * state.velocity[k]
+                + entering.scaled(steady.density * steady.velocity[k])
+                + state.pressure * at_rest[k]
+        }),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gas_enters_as_the_steady_flow_and_leaves_as_it_is() {
+        let at_rest = |density: f64| Primitive { density, pressure: 1.0, velocity: [0.0; 2] };
+        let (gas, normal) = (crate::tests::GAS, [0.0, 1.0]);
+        let mass =
+            |speed: f64| transpiration_flux(gas, &at_rest(3.0), &at_rest(2.0), [&normal; 2], &[0.0, speed], 0.0).mass;
+        assert_eq!([-1.0, 1.0].map(mass), [-2.0, 3.0]);
     }
 }

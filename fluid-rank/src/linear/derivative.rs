@@ -159,6 +159,7 @@ impl<const D: usize, const N: usize> Derivative<D, N> {
                     transpiration_flux(
                         flow.gas,
                         &state,
+                        &flow.steady_state(wall.vertex),
                         [&face.normal, &flow.loaded_normal(index).map(Wide::fixed)],
                         &still,
                         passing,

@@ -83,7 +83,14 @@ impl<const D: usize, const N: usize> Forcing<D, N> {
                 book(
                     wall.vertex,
                     1.0,
-                    &transpiration_flux(flow.gas, &state, [&face.normal, &normal], &velocity, passing),
+                    &transpiration_flux(
+                        flow.gas,
+                        &state,
+                        &flow.steady_state(wall.vertex),
+                        [&face.normal, &normal],
+                        &velocity,
+                        passing,
+                    ),
                 );
             } else {
                 book(
