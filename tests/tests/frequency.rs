@@ -36,7 +36,7 @@ fn plot(file: &Path, routes: &[(String, Outcome)]) -> Result<(), Box<dyn std::er
     let (page, font) = (SVGBackend::new(file, (960, 400)).into_drawing_area(), ("sans-serif", 17));
     page.fill(&WHITE)?;
     let parts =
-        [("cp_real", "Real part of Cp, a radian", -40.0..10.0), ("cp_imaginary", "Imaginary part", -10.0..25.0)];
+        [("cp_real", "Real part of Cp, a radian", -40.0..10.0), ("cp_imaginary", "Imaginary part", -10.0..15.0)];
     for (area, (column, label, range)) in page.split_evenly((1, 2)).iter().zip(parts) {
         let mut chart = ChartBuilder::on(area)
             .margin(14)
@@ -235,11 +235,20 @@ fn transpiration_serves_every_scheme() {
 #[test]
 fn the_roots_of_the_piston_and_the_panel_are_those_of_theory() {
     assert!(relative_error(Study::example("piston").execute("harmonic").response().0, 343.417) < 1e-3);
+    assert!(Study::example("box").execute("harmonic").printed.contains("is neutral"));
     let split =
         Study::example("panel-3d").set("fluid.mesh.refine", 0.7).set("flow.mach", 2.4).on_ranks(3).execute("harmonic");
     let (omega, growth) = split.response();
     assert!(relative_error(omega, 468.5) < 0.01 && relative_error(growth, 30.5) < 0.1, "{omega} {growth}");
     assert!(split.file("report.html").contains("Growth rate, 1/s") && split.column("forces.csv", "hz").contains(&0.0));
+}
+
+#[test]
+fn an_aerofoil_far_past_flutter_keeps_its_unstable_root() {
+    let aerofoil = Study::example("naca0012-flutter").set("fluid.mesh.refine", 0.5).set("flow.pressure", 4000);
+    let [(omega, growth), (expected_omega, expected)] =
+        ["harmonic", "run"].map(|verb| aerofoil.execute(verb).response());
+    assert!(relative_error(omega, expected_omega) < 0.05 && relative_error(growth, expected) < 0.3, "{omega} {growth}");
 }
 
 #[test]

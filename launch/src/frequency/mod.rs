@@ -54,7 +54,7 @@ impl Analysis {
         let damping = simulation.structure.as_mut().map(|structure| structure.modal_damping());
         let shapes = match (&simulation.prescribed, simulation.share(damping), &simulation.structure_facts) {
             (None, Some(damping), Some(facts)) => {
-                analysis.system = Some(Aeroelastic::new(facts.omegas.clone(), &damping));
+                analysis.system = Some(Aeroelastic::new(facts.omegas.clone(), &damping, analysis.tolerance));
                 simulation.interface_modes(usize::MAX)
             }
             (prescribed, ..) => prescribed.iter().map(|prescribed| prescribed.shape()).collect(),

@@ -2,7 +2,7 @@ use super::*;
 
 fn system(omegas: Vec<f64>, forces: impl Fn(f64, usize, usize) -> Complex<f64>) -> Aeroelastic {
     let count = omegas.len();
-    let mut system = Aeroelastic::new(omegas, &vec![vec![0.0; count]; count]);
+    let mut system = Aeroelastic::new(omegas, &vec![vec![0.0; count]; count], 0.0);
     for omega in [0.0, 2.0, 0.5, 4.0, 1.0] {
         system.forces.insert(omega, DMatrix::from_fn(count, count, |row, column| forces(omega, row, column)));
     }
@@ -39,4 +39,11 @@ fn divergence_is_found_beside_a_mode_that_the_flow_does_not_touch() {
 fn a_fluid_heavier_than_the_structure_lowers_its_frequency() {
     let roots = system(vec![3.0], |omega, _, _| (8.0 * omega * omega).into()).roots(1.0);
     assert!((roots[0].omega - 1.0).abs() < 1e-6, "{roots:?}");
+}
+
+/// With forces that are held at its natural frequency the mode is overdamped. At ω = 2 they cancel its damping.
+#[test]
+fn a_root_far_from_its_natural_frequency_is_found() {
+    let roots = system(vec![0.5], |omega, _, _| Complex::new(-3.75, -4.0 * omega * (2.0 - omega))).roots(1.0);
+    assert!(roots.iter().any(|root| (root.omega - 2.0).abs() < 1e-6 && root.growth_rate.abs() < 1e-6), "{roots:?}");
 }

@@ -98,7 +98,7 @@ fn find_roots(job: &mut Job, simulation: &mut Simulation, settings: &Settings, a
         sweep.onset.iter().for_each(|onset| analysis.check_truncation(simulation, onset.ratio, onset.omega));
         let crossing =
             search::of_sweep(&sweep, stream, Crossing { key: "dynamic-pressure".into(), ..Crossing::default() });
-        verdict += "\nAt this Mach number and density: ";
+        verdict += "\nNow the dynamic pressure varies, at this Mach number and density. ";
         verdict += &search::describe(&crossing, RANGE.map(|ratio| ratio * stream.dynamic_pressure()), true);
         job.summary.flutter = Some(crossing);
         let points = sweep.points.into_iter().map(|(ratio, roots)| (ratio * stream.dynamic_pressure(), roots));
