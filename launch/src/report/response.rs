@@ -17,10 +17,8 @@ pub(super) fn describe(page: &mut Page, history: &Table, caption: &str) {
         Some(_) => chart("Force coefficients", &|name| ["cl", "cd", "cm"].contains(&name)),
         None => chart("Force", &|name| ["fx", "fy", "fz"].contains(&name)),
     };
-    if let Some(motion) = history.column("motion") {
-        let moves = motion.iter().any(|&value| value != motion[0]);
-        let motion = moves.then(|| chart("Prescribed motion", &|name| name == "motion"));
-        return page.charts(motion.into_iter().chain([forces]));
+    if history.column("motion").is_some() {
+        return page.charts([chart("Prescribed motion", &|name| name == "motion"), forces]);
     }
     page.charts([
         chart("Displacement of the probes", &is_probe),
@@ -29,6 +27,10 @@ pub(super) fn describe(page: &mut Page, history: &Table, caption: &str) {
         chart("Energy of the structure", &|name| name == "structure_energy"),
     ]);
 
+    // A structure alone has none.
+    if history.column("work_given").is_some_and(|work| work.iter().all(|&work| work == 0.0)) {
+        return;
+    }
     page.heading("Energy ledger");
     page.notice("note", "The structure should receive exactly the work that the fluid gives up. The difference is created by the coupling scheme.");
     page.charts([
@@ -43,7 +45,7 @@ fn chart(history: &Table, title: &str, is_wanted: &dyn Fn(&str) -> bool) -> Char
     let wanted = || history.columns.iter().filter(|(name, _)| is_wanted(name));
     let largest = wanted().map(|(_, values)| size(values)).fold(0.0, f64::max);
     let time = history.column("time").unwrap_or_default();
-    let visible = wanted().filter(|(_, values)| size(values) >= 1e-3 * largest).take(MOST_LINES);
+    let visible = wanted().filter(|(_, values)| size(values) > 1e-3 * largest).take(MOST_LINES);
     visible.fold(Chart::new(title, "time"), |chart, (name, values)| {
         chart.line(name, time.iter().copied().zip(values.iter().copied()))
     })
