@@ -248,7 +248,9 @@ fn an_aerofoil_far_past_flutter_keeps_its_unstable_root() {
     let aerofoil = Study::example("naca0012-flutter").set("fluid.mesh.refine", 0.5).set("flow.pressure", 4000);
     let [(omega, growth), (expected_omega, expected)] =
         ["harmonic", "run"].map(|verb| aerofoil.execute(verb).response());
-    assert!(relative_error(omega, expected_omega) < 0.05 && relative_error(growth, expected) < 0.3, "{omega} {growth}");
+    // The p-k method is wrong at first order in the growth over the frequency, here a sixth.
+    let allowed = expected / expected_omega;
+    assert!(relative_error(omega, expected_omega) < allowed && relative_error(growth, expected) < allowed);
 }
 
 #[test]
