@@ -218,6 +218,15 @@ fn three_routes_to_the_agard_flutter_point() {
     publish("agard-routes", "Route | Speed index | From ALE | ω/ω_α", &wing_routes(1.0));
 }
 
+/// Just past flutter, where the growth rate is most sensitive to the load.
+#[test]
+fn blowing_does_not_damp_small_motion() {
+    let panel =
+        Study::example("panel-2d").set("fluid.time", "implicit").set("flow.mach", 2.28).set("coupling.end", 0.05);
+    let [moving, still] = ["ale", "transpiration"].map(|motion| panel.set("fluid.motion", motion).run().response().1);
+    assert!((moving - still).abs() < 0.2, "{moving} and {still}");
+}
+
 #[test]
 fn transpiration_serves_every_scheme() {
     let piston = Study::example("piston").set("fluid.mesh.refine", 0.3).set("coupling.end", 0.004);

@@ -2,6 +2,9 @@
 
 use super::{Conserved, Face, Gas, Primitive, Real, dot};
 
+/// A change of velocity by this share of the speed of sound is no small disturbance.
+const FAR: f64 = 0.05;
+
 /// (0, p n, p w·n). The ambient pressure works on the swept volume instead, which differs from w·n at second order in
 /// the spacing: so a gas at rest gains no entropy, and the rest of the work is exactly what the structure gets.
 #[inline(always)]
@@ -22,7 +25,9 @@ pub(crate) fn moving_wall_flux<T: Real, const D: usize>(
 /// `displaced` and this `velocity` (Fanion, Fernández and Le Tallec, INRIA RR-3879). `passing` is how much
 /// larger u·n₀ is where the wall should be. Without it, a cylinder that turned about its axis would blow and suck.
 ///
-/// Gas that enters is the `steady` flow's. Otherwise its entropy would be free, and so would the answer at a stagnation point.
+/// Gas that enters has the `steady` flow's entropy. Otherwise that would be free, and so would the answer at a stagnation
+/// point. It has that flow's velocity too where the wall's is far from it, as on a nose that blows hard. Elsewhere that
+/// would add damping in proportion to the amplitude.
 #[inline(always)]
 pub(crate) fn transpiration_flux<T: Real, const D: usize>(
     gas: Gas,
@@ -36,14 +41,21 @@ pub(crate) fn transpiration_flux<T: Real, const D: usize>(
     let through = dot(velocity, displaced) - dot(&state.velocity, &turn) - passing;
     let entering = through.min(through.constant(0.0));
     let leaving = through - entering;
-    let mass = state.density * leaving;
+    let compression = (state.pressure - through.constant(steady.pressure)).scaled(1.0 / (gas.gamma * steady.pressure));
+    let change: [T; D] = std::array::from_fn(|k| state.velocity[k] - through.constant(steady.velocity[k]));
+    let far = through.constant(FAR * FAR * gas.gamma * steady.pressure / steady.density);
+    let kept = far / (far + dot(&change, &change));
+    let blown = Primitive::<T, D> {
+        density: (through.constant(1.0) + compression).scaled(steady.density),
+        pressure: state.pressure,
+        velocity: std::array::from_fn(|k| through.constant(steady.velocity[k]) + kept * change[k]),
+    };
+    let masses = [state.density * leaving, blown.density * entering];
     Conserved {
-        mass: mass + entering.scaled(steady.density),
-        energy: (gas.energy(state) + state.pressure) * leaving + entering.scaled(gas.energy(steady) + steady.pressure),
+        mass: masses[0] + masses[1],
+        energy: gas.energy(state) * leaving + gas.energy(&blown) * entering + state.pressure * through,
         momentum: std::array::from_fn(|k| {
-            mass * state.velocity[k]
-                + entering.scaled(steady.density * steady.velocity[k])
-                + state.pressure * at_rest[k]
+            masses[0] * state.velocity[k] + masses[1] * blown.velocity[k] + state.pressure * at_rest[k]
         }),
     }
 }
@@ -53,7 +65,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn gas_enters_as_the_steady_flow_and_leaves_as_it_is() {
+    fn gas_enters_with_the_steady_entropy_and_leaves_as_it_is() {
         let at_rest = |density: f64| Primitive { density, pressure: 1.0, velocity: [0.0; 2] };
         let (gas, normal) = (crate::tests::GAS, [0.0, 1.0]);
         let mass =
